@@ -1,0 +1,1 @@
+"""Fault-tolerant time-dependent Hamiltonian simulation by the Magnus expansion."""

@@ -1,0 +1,1 @@
+"""The mathematics: Magnus series, commutator norms, error bounds and phase factors."""

@@ -1,0 +1,1 @@
+"""The `magnus-ft` command: one module for each subcommand."""

@@ -1,0 +1,1 @@
+"""Counts rolled up from call graphs, and what they mean in T gates and hardware."""

@@ -1,0 +1,1 @@
+"""Tables, plots, graphs, reports and exported circuits."""

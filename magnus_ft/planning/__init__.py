@@ -1,0 +1,1 @@
+"""From a problem and an error to the cheapest plan, and from a plan to its Bloq."""

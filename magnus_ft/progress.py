@@ -1,0 +1,13 @@
+"""Progress bars for long work."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from tqdm import tqdm
+
+_Item = TypeVar("_Item")
+
+
+def progress(items: Iterable[_Item], label: str, total: int | None = None) -> Iterable[_Item]:
+    """`items`, with a bar on standard error if that is a terminal and the work lasts a second."""
+    return tqdm(items, desc=label, total=total, disable=None, delay=1.0, leave=False)

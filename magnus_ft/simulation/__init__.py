@@ -1,0 +1,1 @@
+"""Running circuits gate by gate, and checking them against dense references."""
