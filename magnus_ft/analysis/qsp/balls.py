@@ -1,0 +1,22 @@
+"""Conversions between exact numbers and flint's balls."""
+
+import math
+from fractions import Fraction
+
+from flint import arb, fmpq
+
+
+def ball(value: Fraction) -> arb:
+    """Enclose a fraction at the working precision."""
+    return arb(fmpq(value.numerator, value.denominator))
+
+
+def round_up(value: arb) -> float:
+    """A float that no point of the ball exceeds."""
+    return math.nextafter(float(value.upper()), math.inf)
+
+
+def dyadic(value: arb, bits: int) -> Fraction:
+    """The multiple of 2^-bits nearest to the ball's midpoint."""
+    mantissa, exponent = value.mid().man_exp()
+    return Fraction(round(int(mantissa) * Fraction(2) ** (int(exponent) + bits)), 1 << bits)
