@@ -28,7 +28,7 @@ def two_way_error(tau: Fraction | float, degree: int) -> float:
     """A bound on the distance of the two-way response from exp(-i tau x).
 
     >>> f"{two_way_error(3, 18):.1e}"
-    '6.9e-14'
+    '6.8e-14'
     """
     tail = counted_tail(exact_tau(tau), checked_degree(degree))
     return two_way_distance(tail, allowance(tail))

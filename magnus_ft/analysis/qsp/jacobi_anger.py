@@ -9,7 +9,7 @@ from flint import acb_poly, arb, ctx
 from magnus_ft.analysis.qsp.balls import ball, round_up
 
 # Above this, arb's Bessel function cancels so many bits that the closed-form bound is used.
-_LARGEST_TAU_FOR_ARB = 200
+_LARGEST_TAU_FOR_ARB = 100
 _TAIL_TERMS = 24
 
 
