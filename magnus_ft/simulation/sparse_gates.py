@@ -1,0 +1,189 @@
+"""Turns any unitary Cirq operation into the cheapest steps that a sparse state offers."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+
+from magnus_ft.errors import InputError
+from magnus_ft.simulation.sparse_branching import apply_blocks
+from magnus_ft.simulation.sparse_state import EIGHTH_TURNS, SparseState, Wires
+
+# Run as `action(state, wires, parameter)`. Extra wires in front are controls.
+Step = tuple[Callable[[SparseState, Wires, Any], None], Wires, Any]
+
+_ROUNDING = 5e-16
+_WIDEST_MATRIX = 12
+
+# Type, exponent and shift fix these gates' matrices. Cirq's own equality is no use as a key: it
+# ignores the global phase of some gates, and hashing a matrix gate visits every entry.
+_POWER_GATES = frozenset(
+    {cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate, cirq.HPowGate, cirq.Rx, cirq.Ry, cirq.Rz}
+    | {cirq.CXPowGate, cirq.CZPowGate, cirq.SwapPowGate, cirq.CCXPowGate, cirq.CCZPowGate}
+)
+
+
+class GateTranslator:
+    """Numbers qubits as it meets them, and analyses each gate once."""
+
+    def __init__(self, first_qubits: Sequence[cirq.Qid]) -> None:
+        self.wires: dict[cirq.Qid, int] = {}
+        self._number(first_qubits)
+        # Each entry holds its gate, so that the id cannot pass to another object.
+        self._by_identity: dict[int, tuple[cirq.Gate, list[Step]]] = {}
+        self._by_value: dict[object, list[Step]] = {}
+
+    def steps(self, operation: cirq.Operation) -> list[Step]:
+        if isinstance(operation, cirq.ControlledOperation):
+            controls = self._number(operation.controls)
+            steps = self.steps(operation.sub_operation)
+            return _with_control_values(steps, controls, operation.control_values)
+        gate = operation.gate
+        if gate is None:
+            self._number(operation.qubits)
+            return self._decomposed(operation)
+        known = self._by_identity.get(id(gate))
+        wires = self._number(operation.qubits)
+        return _on(known[1] if known else self._gate_steps(gate), wires)
+
+    def _number(self, qubits: Sequence[cirq.Qid]) -> Wires:
+        wires = self.wires
+        try:
+            return tuple([wires[qubit] for qubit in qubits])
+        except KeyError:
+            require_qubits(qubits)
+            return tuple([wires.setdefault(qubit, len(wires)) for qubit in qubits])
+
+    def _decomposed(self, operation: cirq.Operation) -> list[Step]:
+        require_unitary(operation)
+        parts = cirq.decompose_once(operation, None)
+        if parts is None:
+            return _on(_matrix_steps(cirq.unitary(operation)), self._number(operation.qubits))
+        return [step for part in parts for step in self.steps(part)]
+
+    def _gate_steps(self, gate: cirq.Gate) -> list[Step]:
+        """The steps of `gate` on wires 0, 1, 2 and so on."""
+        if id(gate) in self._by_identity:
+            return self._by_identity[id(gate)][1]
+        if isinstance(gate, cirq.EigenGate) and type(gate) in _POWER_GATES:
+            key = (type(gate), gate.exponent, gate.global_shift)
+            if key not in self._by_value:
+                self._by_value[key] = _analyse(gate)
+            steps = self._by_value[key]
+        elif isinstance(gate, cirq.ControlledGate):
+            wires, count = tuple(range(gate.num_qubits())), gate.num_controls()
+            inner = _on(self._gate_steps(gate.sub_gate), wires[count:])
+            steps = _with_control_values(inner, wires[:count], gate.control_values)
+        else:
+            steps = _analyse(gate)
+        self._by_identity[id(gate)] = gate, steps
+        return steps
+
+
+def require_qubits(qubits: Sequence[cirq.Qid]) -> None:
+    for qubit in qubits:
+        if qubit.dimension != 2:
+            raise InputError(f"Only qubits can be simulated, and {qubit!r} is not one.")
+
+
+def require_unitary(operation: cirq.Operation | cirq.Gate) -> None:
+    if not cirq.has_unitary(operation):
+        raise InputError(
+            f"Only unitary gates can be simulated, and {operation} has no unitary. "
+            "Remove measurements and noise, and give every symbol a value."
+        )
+
+
+def _analyse(gate: cirq.Gate) -> list[Step]:
+    matrix = cirq.unitary(gate, None) if gate.num_qubits() <= _WIDEST_MATRIX else None
+    if matrix is not None:
+        return _matrix_steps(matrix)
+    require_unitary(gate)
+    qubits = cirq.LineQubit.range(gate.num_qubits())
+    translator = GateTranslator(qubits)
+    parts = cirq.decompose_once_with_qubits(gate, qubits, None)
+    steps = [step for part in parts or () for step in translator.steps(part)]
+    if parts is None or len(translator.wires) > len(qubits):
+        raise InputError(
+            f"{gate} acts on {len(qubits)} qubits, too many for a matrix. "
+            f"Decompose it into gates on at most {_WIDEST_MATRIX} qubits."
+        )
+    return steps
+
+
+def _on(steps: list[Step], wires: Wires) -> list[Step]:
+    return [(action, tuple([wires[i] for i in places]), value) for action, places, value in steps]
+
+
+def _with_controls(steps: list[Step], controls: Wires, values: Sequence[int]) -> list[Step]:
+    flips: list[Step] = [
+        (SparseState.flip, (control,), None)
+        for control, value in zip(controls, values, strict=True)
+        if not value
+    ]
+    return flips + [(action, controls + wires, value) for action, wires, value in steps] + flips
+
+
+def _with_control_values(
+    steps: list[Step], controls: Wires, values: cirq.ops.AbstractControlValues
+) -> list[Step]:
+    return [step for case in values.expand() for step in _with_controls(steps, controls, case)]
+
+
+def _matrix_steps(matrix: np.ndarray) -> list[Step]:
+    width = len(matrix).bit_length() - 1
+    rows, columns = np.nonzero(np.abs(matrix) > _ROUNDING)
+    changed_bits = int(np.bitwise_or.reduce(rows ^ columns))
+    selectors = [wire for wire in range(width) if not changed_bits >> (width - 1 - wire) & 1]
+    targets = [wire for wire in range(width) if wire not in selectors]
+
+    indices = np.arange(len(matrix)).reshape((2,) * width).transpose(selectors + targets)
+    indices = indices.reshape(1 << len(selectors), -1)
+    blocks = matrix[indices[:, :, None], indices[:, None, :]].astype(complex)
+
+    # A selector is a control if one of its values selects only identities.
+    controls: dict[int, int] = {}
+    identity = np.eye(blocks.shape[1])
+    for position, wire in enumerate(selectors):
+        halves = blocks.reshape(1 << (position - len(controls)), 2, -1, *identity.shape)
+        for value in (1, 0):
+            if np.abs(halves[:, 1 - value] - identity).max() <= _ROUNDING:
+                controls[wire] = value
+                blocks = halves[:, value].reshape(-1, *identity.shape)
+                break
+    wires = tuple(wire for wire in selectors + targets if wire not in controls)
+    is_classical = len(rows) == len(matrix)
+    steps = _classical_steps(blocks, wires) if is_classical else [(apply_blocks, wires, blocks)]
+    return _with_controls(steps, tuple(controls), list(controls.values()))
+
+
+def _classical_steps(blocks: np.ndarray, wires: Wires) -> list[Step]:
+    """Phases and then a permutation, for blocks with one entry in each column."""
+    rows = np.abs(blocks).argmax(axis=1)
+    phases = np.take_along_axis(blocks, rows[:, None], axis=1).ravel()
+    images = (rows + blocks.shape[1] * np.arange(len(blocks))[:, None]).ravel()
+
+    steps: list[Step]
+    if np.abs(phases - phases[0]).max() <= _ROUNDING:
+        steps = _phase_steps((), phases[0])
+    elif len(wires) == 1:
+        steps = _phase_steps((), phases[0]) + _phase_steps(wires, phases[1] / phases[0])
+    else:
+        steps = [(SparseState.multiply_by_table, wires, phases)]
+
+    if images.tolist() == [1, 0]:
+        steps.append((SparseState.flip, wires, None))
+    elif images.tolist() == [0, 2, 1, 3]:
+        steps.append((SparseState.swap, wires, None))
+    elif blocks.shape[1] > 1:
+        steps.append((SparseState.permute, wires, images))
+    return steps
+
+
+def _phase_steps(controls: Wires, phase: complex) -> list[Step]:
+    distances = np.abs(EIGHTH_TURNS - phase)
+    eighths = int(distances.argmin())
+    if distances[eighths] > _ROUNDING:
+        return [(SparseState.multiply, controls, complex(phase))]
+    return [(SparseState.turn, controls, eighths)] if eighths else []
