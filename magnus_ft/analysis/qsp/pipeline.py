@@ -1,0 +1,89 @@
+"""What the two solvers share: which series to solve for, and at what precision."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+from flint import acb_poly, arb, ctx
+
+from magnus_ft.analysis.qsp.balls import ball, round_up
+from magnus_ft.analysis.qsp.degree import (
+    LARGEST_TAIL,
+    SMALLEST_TAIL,
+    allowance,
+    counted_tail,
+    least_degree,
+)
+from magnus_ft.analysis.qsp.jacobi_anger import tail_bound, truncated_series
+from magnus_ft.errors import InputError
+
+LARGEST_DEGREE = 2000
+_ATTEMPTS = 3
+# Standing in for a smaller tau moves the series by much less than the allowance.
+_SMALLEST_TAU = Fraction(SMALLEST_TAIL) / 2**20
+
+Angles = TypeVar("Angles")
+
+
+@dataclass(frozen=True)
+class Target:
+    """The Jacobi-Anger series of `tau` up to `degree`, which is within `tail` of its sum."""
+
+    tau: Fraction
+    degree: int
+    tail: float
+
+    def series(self, scale: Fraction) -> tuple[acb_poly, acb_poly]:
+        """The scaled cosine and sine parts."""
+        cosine, sine = truncated_series(self.tau, self.degree)
+        return cosine * ball(scale), sine * ball(scale)
+
+
+def solve(
+    tau: Fraction,
+    degree: int,
+    find: Callable[[Target, int, int], Angles],
+    measure: Callable[[Target, Angles], arb],
+) -> tuple[Angles, float]:
+    """Angles for `degree` layers, and a bound on their deviation from the scaled series.
+
+    Args:
+        tau: The time.
+        degree: The number of layers; those that the series does not need cancel in pairs.
+        find: Takes the target, the bits wanted of the roots and the bits kept of an angle.
+        measure: Bounds the distance of the angles' polynomial from the scaled target.
+    """
+    if degree > LARGEST_DEGREE:
+        raise InputError(
+            f"phase factors are found up to degree {LARGEST_DEGREE:,}, but one step needs "
+            f"{degree:,}; use more steps, so that each is shorter, or fix a lower degree"
+        )
+    target = _target(tau, degree)
+    tail_bits = math.ceil(-math.log2(target.tail))
+    angle_bits = max(64, tail_bits + 24 + degree.bit_length())
+    root_bits = 2 * tail_bits + 64 + 4 * target.degree.bit_length()
+    for _ in range(_ATTEMPTS):
+        with ctx.workprec(root_bits + tail_bits + 32):
+            angles = find(target, root_bits, angle_bits)
+        with ctx.workprec(angle_bits + degree.bit_length() ** 2 + 32):
+            deviation = round_up(measure(target, angles) + ball(2 * _SMALLEST_TAU))
+        if deviation <= allowance(target.tail):
+            return angles, deviation
+        root_bits *= 2
+    raise InputError(
+        f"the phase factors for tau = {float(tau):g} at degree {degree} are off by "
+        f"{deviation:.1e}, more than the {allowance(target.tail):.1e} allowed; "
+        "use more steps or another degree"
+    )
+
+
+def _target(tau: Fraction, degree: int) -> Target:
+    tail = counted_tail(tau, degree)
+    if tail > LARGEST_TAIL:
+        # Only the trivial bound is claimed, so any angles do: take those of a very short time.
+        return Target(_SMALLEST_TAU, 2, 1e-16)
+    if tail == SMALLEST_TAIL:
+        degree = min(degree, least_degree(tail_bound, tau, SMALLEST_TAIL))
+    return Target(max(tau, _SMALLEST_TAU), degree, tail)
