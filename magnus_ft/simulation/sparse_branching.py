@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 
 from magnus_ft.simulation.sparse_bits import bits_of, group_equal_columns, is_empty
-from magnus_ft.simulation.sparse_state import SparseState, Wires, split_controls
+from magnus_ft.simulation.sparse_state import ROUNDING, SparseState, Wires, split_controls
 
 # Rounding leaves a residue where amplitudes cancel. Relative to the norm of the input, one gate
 # drops no amplitude above the first number and, in all, no more norm than the second.
@@ -129,12 +129,20 @@ def _transform_wires(state: SparseState, wires: Wires, matrices: list[np.ndarray
 
 def _spread(state: SparseState, matrices: dict[int, np.ndarray]) -> None:
     """Gates on constant wires: no two basis states can meet, so nothing needs grouping."""
-    if not len(state):
+    kets = {}
+    for wire, matrix in matrices.items():
+        ket = matrix[:, 0 if is_empty(state.planes[wire]) else 1]
+        value = np.abs(ket).argmax()
+        if abs(ket[1 - value]) > ROUNDING:
+            kets[wire] = ket
+        else:  # Gates that undo each other, such as H H, need no room.
+            state.planes[wire] = state.everywhere if value else 0
+            state.multiply((), ket[value])
+    if not kets or not len(state):
         return
-    wires = tuple(matrices)
+    wires = tuple(kets)
     state.require_room(len(state) << len(wires))
-    kets = [matrices[wire][:, 0 if is_empty(state.planes[wire]) else 1] for wire in wires]
-    table = np.multiply.outer(state.amplitudes(), reduce(np.multiply.outer, kets).ravel())
+    table = np.multiply.outer(state.amplitudes(), reduce(np.multiply.outer, kets.values()).ravel())
     others = state.varying_wires(excluded=wires)
     _adopt(state, table.ravel(), wires, others, state.octets(others))
 

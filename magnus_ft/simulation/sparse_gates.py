@@ -8,12 +8,11 @@ import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.simulation.sparse_branching import apply_blocks
-from magnus_ft.simulation.sparse_state import EIGHTH_TURNS, SparseState, Wires
+from magnus_ft.simulation.sparse_state import EIGHTH_TURNS, ROUNDING, SparseState, Wires
 
 # Run as `action(state, wires, parameter)`. Extra wires in front are controls.
 Step = tuple[Callable[[SparseState, Wires, Any], None], Wires, Any]
 
-_ROUNDING = 5e-16
 _WIDEST_MATRIX = 12
 
 # Type, exponent and shift fix these gates' matrices. Cirq's own equality is no use as a key: it
@@ -133,7 +132,7 @@ def _with_control_values(
 
 def _matrix_steps(matrix: np.ndarray) -> list[Step]:
     width = len(matrix).bit_length() - 1
-    rows, columns = np.nonzero(np.abs(matrix) > _ROUNDING)
+    rows, columns = np.nonzero(np.abs(matrix) > ROUNDING)
     changed_bits = int(np.bitwise_or.reduce(rows ^ columns))
     selectors = [wire for wire in range(width) if not changed_bits >> (width - 1 - wire) & 1]
     targets = [wire for wire in range(width) if wire not in selectors]
@@ -148,7 +147,7 @@ def _matrix_steps(matrix: np.ndarray) -> list[Step]:
     for position, wire in enumerate(selectors):
         halves = blocks.reshape(1 << (position - len(controls)), 2, -1, *identity.shape)
         for value in (1, 0):
-            if np.abs(halves[:, 1 - value] - identity).max() <= _ROUNDING:
+            if np.abs(halves[:, 1 - value] - identity).max() <= ROUNDING:
                 controls[wire] = value
                 blocks = halves[:, value].reshape(-1, *identity.shape)
                 break
@@ -165,7 +164,7 @@ def _classical_steps(blocks: np.ndarray, wires: Wires) -> list[Step]:
     images = (rows + blocks.shape[1] * np.arange(len(blocks))[:, None]).ravel()
 
     steps: list[Step]
-    if np.abs(phases - phases[0]).max() <= _ROUNDING:
+    if np.abs(phases - phases[0]).max() <= ROUNDING:
         steps = _phase_steps((), phases[0])
     elif len(wires) == 1:
         steps = _phase_steps((), phases[0]) + _phase_steps(wires, phases[1] / phases[0])
@@ -184,6 +183,6 @@ def _classical_steps(blocks: np.ndarray, wires: Wires) -> list[Step]:
 def _phase_steps(controls: Wires, phase: complex) -> list[Step]:
     distances = np.abs(EIGHTH_TURNS - phase)
     eighths = int(distances.argmin())
-    if distances[eighths] > _ROUNDING:
+    if distances[eighths] > ROUNDING:
         return [(SparseState.multiply, controls, complex(phase))]
     return [(SparseState.turn, controls, eighths)] if eighths else []

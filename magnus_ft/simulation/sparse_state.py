@@ -19,6 +19,9 @@ from magnus_ft.simulation.sparse_bits import (
 # At the peak of a Hadamard layer on a wide circuit this many amplitudes take under 4 GB.
 DEFAULT_MAX_AMPLITUDES = 1 << 25
 
+# Entries of a gate's matrix that differ by no more than this are taken to be equal.
+ROUNDING = 5e-16
+
 EIGHTH_TURNS = np.array([1, 1 + 1j, 1j, -1 + 1j, -1, -1 - 1j, -1j, 1 - 1j])
 EIGHTH_TURNS[1::2] *= np.sqrt(0.5)
 
