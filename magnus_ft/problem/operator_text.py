@@ -1,0 +1,205 @@
+"""Expand the text of an operator, loops included, into weighted Pauli strings."""
+
+import cmath
+import math
+import re
+from collections.abc import Iterable, Mapping
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem import lattices
+from magnus_ft.problem.coefficient import apply
+from magnus_ft.problem.expression import FUNCTION_NAMES, PI_NAMES, look_up
+from magnus_ft.problem.faults import FollowOnError, real_number, shown, suggestion
+from magnus_ft.problem.limits import (
+    MAX_DOCUMENT_BYTES,
+    MAX_OPERATOR_STEPS,
+    MAX_PAULI_STRINGS,
+    MAX_QUBITS,
+)
+from magnus_ft.problem.syntax import Node, located, parse_operator
+
+_Weights = dict[tuple[tuple[int, str], ...], complex]
+_PAULI_WORD = re.compile(r"(?:[IXYZ]_?[0-9]+)+")
+_PAULI_FACTOR = re.compile(r"([IXYZ])_?([0-9]+)")
+_TOO_MANY = f"it expands past the limit of {MAX_PAULI_STRINGS:,} Pauli strings; make it smaller"
+_TOO_LONG = f"expanding it takes more than the limit of {MAX_OPERATOR_STEPS:,} steps; shorten it"
+
+
+def expand_operator(text: str, names: Mapping[str, float]) -> _Weights:
+    """The complex weight of each Pauli string. A bare number is a multiple of the identity."""
+    if len(text) > MAX_DOCUMENT_BYTES:
+        raise InputError(f"the operator is past the limit of {MAX_DOCUMENT_BYTES:,} characters")
+    tree = parse_operator(text, FUNCTION_NAMES)
+    expansion = _Expansion(names)
+    try:
+        return expansion.evaluate(tree)
+    except FollowOnError:
+        raise
+    except InputError as error:
+        raise located(text, expansion.position, str(error)) from None
+
+
+class _Expansion:
+    def __init__(self, names: Mapping[str, float]) -> None:
+        self.names = {**names, **dict.fromkeys(PI_NAMES, math.pi)}
+        self.position = 0
+        self.steps = 0
+        self.repeats = 1
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > MAX_OPERATOR_STEPS:
+            raise InputError(_TOO_LONG)
+
+    def evaluate(self, node: Node) -> _Weights:
+        self.position = node.position
+        self.spend(1)
+        match node.kind:
+            case "number":
+                return {(): complex(node.text)}
+            case "name":
+                return self.name(node.text)
+            case "index":
+                if node.text not in ("I", "X", "Y", "Z"):
+                    raise InputError(f"{shown(node.text)} takes no index; use X, Y, Z or I")
+                return _pauli(node.text, self.integer(node.children[0]))
+            case "negate":
+                return self.times({(): -1}, self.evaluate(node.children[0]))
+            case "sum":
+                return self.total(self.evaluate(child) for child in node.children)
+            case "product":
+                return self.product(node)
+            case "power":
+                return {(): _power(*map(self.scalar, node.children))}
+            case "call":
+                if len(node.children) != 1:
+                    raise InputError(f"{node.text} takes one argument")
+                return {(): apply(node.text, self.scalar(node.children[0]))(0.0)}
+        return self.loop(node)
+
+    def name(self, name: str) -> _Weights:
+        if name == "I":
+            return {(): 1}
+        if _PAULI_WORD.fullmatch(name):
+            result: _Weights = {(): 1}
+            for letter, digits in _PAULI_FACTOR.findall(name):
+                result = self.times(result, _pauli(letter, float(digits)))
+            return result
+        if name in self.names:
+            return {(): look_up(name, self.names)}
+        raise InputError(_unknown_name(name, self.names))
+
+    def scalar(self, node: Node) -> float:
+        value = self.evaluate(node)
+        if any(value):
+            raise InputError("a Pauli operator stands where a number belongs; only multiply by it")
+        return real_number(value.get((), 0))
+
+    def integer(self, node: Node) -> int:
+        value = self.scalar(node)
+        if not value.is_integer():
+            raise InputError(f"{value!r} is an index or a size; make it a whole number")
+        if abs(value) > MAX_QUBITS:
+            raise InputError(f"{value:,.10g} is past the limit of {MAX_QUBITS:,} qubits; lower it")
+        return int(value)
+
+    def total(self, parts: Iterable[_Weights]) -> _Weights:
+        result: _Weights = {}
+        for part in parts:
+            self.spend(len(part) // 2)
+            for string, weight in part.items():
+                result[string] = result.get(string, 0) + weight
+            if len(result) > MAX_PAULI_STRINGS:
+                raise InputError(_TOO_MANY)
+        return result
+
+    def product(self, node: Node) -> _Weights:
+        result = self.evaluate(node.children[0])
+        for symbol, child in zip(node.text[1:], node.children[1:], strict=True):
+            if symbol == "*":
+                result = self.times(result, self.evaluate(child))
+                continue
+            divisor = self.scalar(child)
+            if divisor == 0:
+                raise InputError("division by zero; change the divisor")
+            self.spend(len(result))
+            if symbol == "/":
+                result = {string: weight / divisor for string, weight in result.items()}
+            elif any(result):
+                raise InputError("% applies to numbers only; put it inside the index")
+            else:
+                result = {(): real_number(result.get((), 0)) % divisor}
+        return result
+
+    def times(self, left: _Weights, right: _Weights) -> _Weights:
+        if len(left) * len(right) > MAX_PAULI_STRINGS:
+            raise InputError(_TOO_MANY)
+        result: _Weights = {}
+        for first, first_weight in left.items():
+            for second, second_weight in right.items():
+                string = tuple(sorted(first + second))
+                self.spend(1 + len(string) // 8)
+                if len(dict(string)) < len(string):
+                    qubit = min(dict(first).keys() & dict(second).keys())
+                    raise InputError(
+                        f"qubit {qubit} appears twice in one Pauli string; give it one letter, "
+                        "or put + between the strings"
+                    )
+                result[string] = result.get(string, 0) + first_weight * second_weight
+        return result
+
+    def loop(self, node: Node) -> _Weights:
+        call, body = node.children
+        variables = node.text.split(",")
+        arguments = [self.integer(argument) for argument in call.children]
+        self.position = node.position
+        for variable in variables:
+            if variable == "I" or _PAULI_WORD.fullmatch(variable) or variables.count(variable) > 1:
+                raise InputError(f"{shown(variable)} is taken; name the loop variables i and j")
+        size, items = lattices.domain(call.text, arguments, len(variables))
+        if self.repeats * size > MAX_PAULI_STRINGS:
+            raise InputError(_TOO_MANY)
+        if self.repeats * size * sum(1 for _ in body.walk()) > MAX_OPERATOR_STEPS:
+            raise InputError(_TOO_LONG)
+        outer_names, outer_repeats = self.names, self.repeats
+        self.names, self.repeats = dict(outer_names), outer_repeats * size
+
+        def evaluate_body(item: tuple[int, ...]) -> _Weights:
+            self.names.update(zip(variables, item, strict=True))
+            return self.evaluate(body)
+
+        result = self.total(map(evaluate_body, items))
+        self.names, self.repeats = outer_names, outer_repeats
+        return result
+
+
+def _pauli(letter: str, qubit: float) -> _Weights:
+    if not 0 <= qubit < MAX_QUBITS:
+        raise InputError(
+            f"qubit {qubit:.10g} is past the limit; use an index from 0 to {MAX_QUBITS - 1:,}"
+        )
+    return {() if letter == "I" else ((int(qubit), letter),): 1}
+
+
+def _power(base: float, exponent: float) -> complex:
+    try:
+        value = base**exponent
+    except (OverflowError, ZeroDivisionError):
+        value = math.inf
+    if not cmath.isfinite(value):
+        raise InputError(f"({base:g})**{exponent:g} is not finite; keep weights below 1e308")
+    return value
+
+
+def _unknown_name(name: str, names: Mapping[str, float]) -> str:
+    if name == "t":
+        return "an operator is constant in time; move t into the coefficient"
+    if re.fullmatch("[IXYZ]+", name):
+        example = " ".join(f"{letter}{qubit}" for qubit, letter in enumerate(name[:4]))
+        return f"{shown(name)} names no qubit; put an index after each letter, as in {example!r}"
+    if _PAULI_WORD.fullmatch(name.upper()):
+        return f"Pauli letters are capitals; write {shown(name.upper())}"
+    return (
+        f"{shown(name)} is neither a Pauli operator (X, Y or Z with an index, as in 'X0', or I) "
+        f"nor a parameter; for a parameter, {suggestion(name, names)}"
+    )

@@ -1,0 +1,200 @@
+"""The grammar that coefficients and operators share. It only builds a tree and runs nothing.
+
+whole   = sum {"for" names "in" call}           (loops in operators only)
+sum     = product {("+" | "-") product}
+product = signed {("*" | "/" | "%") signed}     (operators may leave out "*")
+signed  = {"+" | "-"} atom [("**" | "^") signed]
+atom    = number | name | name "(" sums ")" | name "[" sum "]" | "(" whole ")"
+"""
+
+import math
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.faults import shown
+from magnus_ft.problem.limits import MAX_BRACKET_DEPTH
+
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:j(?!\w))?)"
+    r"|(?P<name>[^\W\d]\w*)|(?P<symbol>\*\*|\S)"
+)
+# Signs as they arrive when a formula is pasted from a paper; one character each, to keep positions.
+_TYPOGRAPHY = str.maketrans(
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{MULTIPLICATION SIGN}": "*", "·": "*"}
+)
+
+
+class Node(NamedTuple):
+    """A piece of syntax.
+
+    `kind` is number, name, call, index, sum, product, power, negate or loop. For a product, `text`
+    holds the symbol before each factor. For a loop it holds the variables, joined by commas, and
+    the children are the domain and the body.
+    """
+
+    kind: str
+    text: str
+    position: int
+    children: tuple["Node", ...] = ()
+
+    def walk(self) -> Iterator["Node"]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending.extend(reversed(node.children))
+
+
+def parse_expression(text: str) -> Node:
+    return _Parser(text, callables=None).parse()
+
+
+def parse_operator(text: str, callables: Collection[str]) -> Node:
+    """Only `callables` are called: any other name before a bracket multiplies it."""
+    return _Parser(text, callables).parse()
+
+
+def located(text: str, position: int, message: str) -> InputError:
+    """An error that quotes the text around a position."""
+    start, stop = max(position - 25, 0), position + 25
+    excerpt = "..." * (start > 0) + text[start:stop] + "..." * (stop < len(text))
+    return InputError(f"{excerpt!r}, character {position + 1}: {message}")
+
+
+class _Parser:
+    def __init__(self, text: str, callables: Collection[str] | None) -> None:
+        self.text = text
+        self.is_operator = callables is not None
+        self.callables = callables or ()
+        self.matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY))
+        self.depth = 0
+        self.token = Node("end", "", 0)
+        self.advance()
+
+    def parse(self) -> Node:
+        if self.token.kind == "end":
+            example = "X0 + 0.5 Z0 Z1" if self.is_operator else "0.5*cos(t)"
+            raise InputError(f"it is empty; write something like {example!r}")
+        tree = self.whole()
+        if self.token.kind != "end":
+            raise self.unexpected("an operation such as + or *")
+        return tree
+
+    def advance(self) -> Node:
+        current, match = self.token, next(self.matches, None)
+        if match is None:
+            self.token = Node("end", "", len(self.text))
+        else:
+            kind = "symbol" if match[0] in ("for", "in") else str(match.lastgroup)
+            self.token = Node(kind, match[0], match.start())
+        return current
+
+    def accept(self, symbol: str) -> bool:
+        found = self.token.text == symbol
+        if found:
+            self.advance()
+        return found
+
+    def expect(self, symbol: str) -> None:
+        if not self.accept(symbol):
+            raise self.unexpected(repr(symbol))
+
+    def unexpected(self, wanted: str) -> InputError:
+        found = "the end" if self.token.kind == "end" else shown(self.token.text)
+        message = f"found {found} where {wanted} belongs"
+        if self.token.text == ",":
+            message += "; write decimals with a point"
+        elif self.token.kind == "number" and self.is_operator:
+            message += "; write weights first and indices without a space, as in '0.5 X0'"
+        return located(self.text, self.token.position, message)
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_BRACKET_DEPTH:
+            message = f"nested deeper than the limit of {MAX_BRACKET_DEPTH}; flatten it"
+            raise located(self.text, self.token.position, message)
+
+    def whole(self) -> Node:
+        tree, loops = self.sum(), []
+        while self.is_operator and self.accept("for"):
+            self.descend()
+            variables = [self.name()]
+            while self.accept(","):
+                variables.append(self.name())
+            self.expect("in")
+            domain = self.call(self.name())
+            loops.append((",".join(variable.text for variable in variables), domain))
+        # As in Python, the first loop is the outermost.
+        for names, domain in reversed(loops):
+            tree = Node("loop", names, domain.position, (domain, tree))
+        self.depth -= len(loops)
+        return tree
+
+    def sum(self) -> Node:
+        terms = [self.product()]
+        while self.token.text in ("+", "-"):
+            sign, term = self.advance(), self.product()
+            terms.append(term if sign.text == "+" else Node("negate", "", sign.position, (term,)))
+        return terms[0] if len(terms) == 1 else Node("sum", "", terms[0].position, tuple(terms))
+
+    def product(self) -> Node:
+        symbols, factors = ["*"], [self.signed()]
+        while True:
+            token = self.token
+            if token.text in ("*", "/") or (self.is_operator and token.text == "%"):
+                symbols.append(self.advance().text)
+            elif self.is_operator and (token.kind == "name" or token.text == "("):
+                symbols.append("*")
+            else:
+                break
+            factors.append(self.signed())
+        if len(factors) == 1:
+            return factors[0]
+        return Node("product", "".join(symbols), factors[0].position, tuple(factors))
+
+    def signed(self) -> Node:
+        self.descend()
+        position, negative = self.token.position, False
+        while self.token.text in ("+", "-"):
+            negative ^= self.advance().text == "-"
+        tree = self.atom()
+        if self.accept("**") or self.accept("^"):
+            tree = Node("power", "", tree.position, (tree, self.signed()))
+        self.depth -= 1
+        return Node("negate", "", position, (tree,)) if negative else tree
+
+    def atom(self) -> Node:
+        if self.token.kind == "number":
+            if math.isinf(float(self.token.text.removesuffix("j"))):
+                message = "the number is larger than 1e308; rescale the units"
+                raise located(self.text, self.token.position, message)
+            return self.advance()
+        if self.accept("("):
+            tree = self.whole()
+            self.expect(")")
+            return tree
+        if self.token.kind != "name":
+            raise self.unexpected("a number, a name or '('")
+        name = self.advance()
+        if self.is_operator and self.accept("["):
+            index = self.sum()
+            self.expect("]")
+            return Node("index", name.text, name.position, (index,))
+        if self.token.text == "(" and (not self.is_operator or name.text in self.callables):
+            return self.call(name)
+        return name
+
+    def name(self) -> Node:
+        if self.token.kind != "name":
+            raise self.unexpected("a name")
+        return self.advance()
+
+    def call(self, name: Node) -> Node:
+        self.expect("(")
+        arguments = [self.sum()]
+        while self.accept(","):
+            arguments.append(self.sum())
+        self.expect(")")
+        return Node("call", name.text, name.position, tuple(arguments))
