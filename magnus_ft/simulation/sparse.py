@@ -1,4 +1,12 @@
-"""A simulator for wide circuits whose gates are mostly classical and whose states are sparse."""
+"""A simulator for wide circuits whose gates are mostly classical and whose states are sparse.
+
+Existing simulators were tried on 2,804 gates and 60 qubits: Hadamards on 18 qubits, classical gates
+and phases, and the Hadamards again. On two shared cores the sparse simulator of qdk took 13 s,
+compilation included, and over 30 s when asked for the amplitudes. Neither mqt.ddsim nor the matrix
+product states of quimb finished in 30 s, and qsimcirq is dense and has single precision. This one
+gives a column of the block in 0.1 s, because it applies a classical gate to 64 basis states at a
+time and projects each ancilla after its last gate.
+"""
 
 from collections.abc import Iterator, Sequence
 

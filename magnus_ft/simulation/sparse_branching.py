@@ -21,11 +21,15 @@ _GROWTH_WORTH_ONE_GROUPING = 8
 _SMALL_TABLE = 1 << 10
 
 _WIRES_IN_ONE_PRODUCT = 4
+# BLAS runs larger products on threads, which is several times slower when the cores are busy.
+_COLUMNS_IN_ONE_PRODUCT = 64
 
 
 def apply_layer(state: SparseState, wires: Wires, matrices: list[np.ndarray]) -> None:
     """One matrix on each wire: 2 x 2, or only its first row to project the result on zero."""
-    projected, varying, constant = {}, {}, {}
+    projected: dict[int, np.ndarray] = {}
+    varying: dict[int, np.ndarray] = {}
+    constant: dict[int, np.ndarray] = {}
     for wire, matrix in zip(wires, matrices, strict=True):
         if len(matrix) == 2:
             (constant if state.is_constant(wire) else varying)[wire] = matrix
@@ -58,7 +62,7 @@ def apply_blocks(state: SparseState, wires: Wires, blocks: np.ndarray) -> None:
     groups, members = group_equal_columns(octets.take(active, axis=1))
     members = active[members]
     state.require_room(len(members) * dimension + len(idle))
-    table = np.zeros((len(members), dimension), complex)
+    table: np.ndarray = np.zeros((len(members), dimension), complex)
     table[groups, values[active]] = amplitudes[active]
     table = _multiply_rows(table, blocks, state.read(selectors)[members]).ravel()
 
@@ -120,11 +124,19 @@ def _transform_wires(state: SparseState, wires: Wires, matrices: list[np.ndarray
     del groups
     for stop in range(len(wires), 0, -_WIRES_IN_ONE_PRODUCT):
         product = reduce(_kronecker, matrices[max(stop - _WIRES_IN_ONE_PRODUCT, 0) : stop])
-        if stop == len(wires):
-            table = table.reshape(-1, len(product)) @ product.T
-        else:
-            table = product @ table.reshape(-1, len(product), 1 << (len(wires) - stop))
+        table = _multiply_axis(table, product, stride=1 << (len(wires) - stop))
     _adopt(state, table.ravel(), wires, others, octets.take(members, axis=1))
+
+
+def _multiply_axis(table: np.ndarray, matrix: np.ndarray, stride: int) -> np.ndarray:
+    """Applies `matrix` along the axis of `table` whose entries are `stride` apart."""
+    if stride == 1:
+        return table.reshape(-1, len(matrix)) @ matrix.T
+    strip = min(stride, _COLUMNS_IN_ONE_PRODUCT)
+    table = table.reshape(-1, len(matrix), stride // strip, strip)
+    result = np.empty_like(table)
+    np.matmul(matrix, table.swapaxes(1, 2), out=result.swapaxes(1, 2))
+    return result
 
 
 def _spread(state: SparseState, matrices: dict[int, np.ndarray]) -> None:

@@ -152,8 +152,9 @@ def _matrix_steps(matrix: np.ndarray) -> list[Step]:
                 blocks = halves[:, value].reshape(-1, *identity.shape)
                 break
     wires = tuple(wire for wire in selectors + targets if wire not in controls)
-    is_classical = len(rows) == len(matrix)
-    steps = _classical_steps(blocks, wires) if is_classical else [(apply_blocks, wires, blocks)]
+    steps: list[Step] = [(apply_blocks, wires, blocks)]
+    if len(rows) == len(matrix):
+        steps = _classical_steps(blocks, wires)
     return _with_controls(steps, tuple(controls), list(controls.values()))
 
 

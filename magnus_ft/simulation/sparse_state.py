@@ -16,7 +16,7 @@ from magnus_ft.simulation.sparse_bits import (
     planes_of,
 )
 
-# At the peak of a Hadamard layer on a wide circuit this many amplitudes take under 4 GB.
+# At the peak of a branching gate on 200 qubits, this many amplitudes take about 4 GB.
 DEFAULT_MAX_AMPLITUDES = 1 << 25
 
 # Entries of a gate's matrix that differ by no more than this are taken to be equal.
