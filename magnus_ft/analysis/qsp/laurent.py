@@ -50,6 +50,10 @@ def product(layers: Sequence[Matrix]) -> Matrix:
     if len(layers) == 1:
         return layers[0]
     half = len(layers) // 2
-    a, b, c, d = product(layers[half:])
-    e, f, g, h = product(layers[:half])
+    return multiply(product(layers[half:]), product(layers[:half]))
+
+
+def multiply(left: Matrix, right: Matrix) -> Matrix:
+    """The matrix product."""
+    (a, b, c, d), (e, f, g, h) = left, right
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h

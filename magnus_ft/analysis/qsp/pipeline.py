@@ -20,7 +20,7 @@ from magnus_ft.analysis.qsp.jacobi_anger import tail_bound, truncated_series
 from magnus_ft.errors import InputError
 
 LARGEST_DEGREE = 2000
-_ATTEMPTS = 3
+_ATTEMPTS = 4
 # Standing in for a smaller tau moves the series by much less than the allowance.
 _SMALLEST_TAU = Fraction(SMALLEST_TAIL) / 2**20
 
@@ -35,6 +35,16 @@ class Target:
     degree: int
     tail: float
 
+    @property
+    def tail_bits(self) -> int:
+        """The bits that cancel in 1 - |series|^2; about as many again are lost in its roots."""
+        return math.ceil(-math.log2(self.tail))
+
+    @property
+    def guard_bits(self) -> int:
+        """The bits that the root finder carries beyond its accuracy."""
+        return self.tail_bits + 48
+
     def series(self, scale: Fraction) -> tuple[acb_poly, acb_poly]:
         """The scaled cosine and sine parts."""
         cosine, sine = truncated_series(self.tau, self.degree)
@@ -44,16 +54,18 @@ class Target:
 def solve(
     tau: Fraction,
     degree: int,
-    find: Callable[[Target, int, int], Angles],
+    find: Callable[[Target, int], Angles],
     measure: Callable[[Target, Angles], arb],
+    stripping_loss: Callable[[Target], int],
 ) -> tuple[Angles, float]:
     """Angles for `degree` layers, and a bound on their deviation from the scaled series.
 
     Args:
         tau: The time.
         degree: The number of layers; those that the series does not need cancel in pairs.
-        find: Takes the target, the bits wanted of the roots and the bits kept of an angle.
+        find: Takes the target and the number of bits kept of an angle.
         measure: Bounds the distance of the angles' polynomial from the scaled target.
+        stripping_loss: Estimates the bits that stripping loses; a low guess costs a retry.
     """
     if degree > LARGEST_DEGREE:
         raise InputError(
@@ -61,17 +73,16 @@ def solve(
             f"{degree:,}; use more steps, so that each is shorter, or fix a lower degree"
         )
     target = _target(tau, degree)
-    tail_bits = math.ceil(-math.log2(target.tail))
-    angle_bits = max(64, tail_bits + 24 + degree.bit_length())
-    root_bits = 2 * tail_bits + 64 + 4 * target.degree.bit_length()
+    angle_bits = max(64, target.tail_bits + 24 + degree.bit_length())
+    precision = angle_bits + target.tail_bits + target.guard_bits + stripping_loss(target)
     for _ in range(_ATTEMPTS):
-        with ctx.workprec(root_bits + tail_bits + 32):
-            angles = find(target, root_bits, angle_bits)
+        with ctx.workprec(precision):
+            angles = find(target, angle_bits)
         with ctx.workprec(angle_bits + degree.bit_length() ** 2 + 32):
             deviation = round_up(measure(target, angles) + ball(2 * _SMALLEST_TAU))
         if deviation <= allowance(target.tail):
             return angles, deviation
-        root_bits *= 2
+        precision *= 2
     raise InputError(
         f"the phase factors for tau = {float(tau):g} at degree {degree} are off by "
         f"{deviation:.1e}, more than the {allowance(target.tail):.1e} allowed; "

@@ -54,23 +54,29 @@ def qsvt_phases(tau: Fraction | float, degree: int) -> QsvtPhases:
 
 @lru_cache(maxsize=256)
 def _phases(tau: Fraction, degree: int) -> QsvtPhases:
-    (cosine, sine), deviation = solve(tau, degree, partial(_find, degree), _measure)
+    (cosine, sine), deviation = solve(
+        tau, degree, partial(_find, degree), _measure, _stripping_loss
+    )
     return QsvtPhases(cosine, sine, qsvt_distance(counted_tail(tau, degree), deviation))
 
 
-def _find(degree: int, target: Target, root_bits: int, angle_bits: int) -> _Angles:
+def _find(degree: int, target: Target, angle_bits: int) -> _Angles:
     # R R is the identity.
     padding = (Fraction(0),) * (degree - target.degree)
-    return [
-        tuple(dyadic(phase, angle_bits) for phase in _reflection_phases(part, root_bits)) + padding
-        for part in target.series(qsvt_scale(target.tail))
-    ]
+    parts = target.series(qsvt_scale(target.tail))
+    exact = [_reflection_phases(part, target.guard_bits) for part in parts]
+    return [tuple(dyadic(phase, angle_bits) for phase in phases) + padding for phases in exact]
 
 
-def _reflection_phases(target: acb_poly, root_bits: int) -> list[arb]:
+def _stripping_loss(target: Target) -> int:
+    """Little is lost, because the complement has no roots inside the circle."""
+    return 2 * target.degree.bit_length()
+
+
+def _reflection_phases(target: acb_poly, guard_bits: int) -> list[arb]:
     """Phases with Re P = target."""
     degree = target.degree()
-    _, y_angles = strip_layers(target, real_complement(target, root_bits), degree)
+    _, y_angles = strip_layers(target, real_complement(target, guard_bits), degree)
     # A change of basis turns Ry(b) into exp(i b Z / 2) and S into W = exp(i theta X), and
     # W = i exp(-i pi Z / 4) R exp(-i pi Z / 4). The two outer phases act on |0>, so they merge.
     quarter_turn = arb.pi() / 2

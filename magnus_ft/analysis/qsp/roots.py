@@ -4,26 +4,40 @@ Nothing here is certified: the caller measures what it builds from the roots.
 """
 
 from itertools import pairwise
+from math import isqrt
 
 import numpy as np
-from flint import acb, acb_poly, arb
+from flint import acb, acb_mat, acb_poly, arb, ctx
 from numpy.typing import NDArray
 
 Points = NDArray[np.complex128]
 
-_MOST_SWEEPS = 200
+_MOST_SWEEPS = 300
+# Roots can be as close as 2^-56. From this accuracy on, Newton's method cannot confuse them.
+_ISOLATED_BITS = 128
 
 
-def inner_roots(polynomial: acb_poly, bits: int) -> list[acb]:
-    """The half of the roots that lies inside the unit disc, to about `bits` bits.
+def inner_roots(polynomial: acb_poly, guard_bits: int) -> list[acb]:
+    """The half of the roots that lies inside the unit disc, to about the working precision.
 
-    The roots come in pairs (w, 1/w), so only one of each pair is iterated. The working
-    precision must exceed `bits` by the logarithm of the roots' condition number.
+    The roots come in pairs (w, 1/w), so only one of each pair is iterated. `guard_bits` must
+    exceed the base-two logarithm of the roots' condition number.
     """
-    midpoints = [coefficient.real.mid() for coefficient in polynomial.coeffs()]
-    coefficients = np.array([float(value) for value in midpoints])
+    polynomial = acb_poly([coefficient.real.mid() for coefficient in polynomial.coeffs()])
+    coefficients = np.array([float(value.real) for value in polynomial.coeffs()])
     rough = _iterate_in_doubles(coefficients, _starting_points(coefficients))
-    return _iterate_in_balls(acb_poly(midpoints), rough, bits)
+    with ctx.workprec(_ISOLATED_BITS + guard_bits):
+        roots = _iterate_in_balls(polynomial, rough)
+    for bits in _doubling_accuracies(ctx.prec - guard_bits):
+        with ctx.workprec(bits + guard_bits):
+            values = _values_and_slopes(polynomial, roots)
+            roots = [(w - f / df).mid() for w, (f, df) in zip(roots, values, strict=True)]
+    return roots
+
+
+def _doubling_accuracies(bits: int) -> list[int]:
+    """The accuracies that successive Newton steps reach on the way to `bits`."""
+    return [*_doubling_accuracies(bits // 2 + 32), bits] if bits > _ISOLATED_BITS else []
 
 
 def _starting_points(coefficients: NDArray[np.float64]) -> Points:
@@ -76,9 +90,8 @@ def _iterate_in_doubles(coefficients: NDArray[np.float64], roots: Points) -> Poi
     return roots
 
 
-def _iterate_in_balls(polynomial: acb_poly, rough: Points, bits: int) -> list[acb]:
-    """Continue at the working precision, on midpoints, until each step is negligible."""
-    derivative = polynomial.derivative()
+def _iterate_in_balls(polynomial: acb_poly, rough: Points) -> list[acb]:
+    """Continue at the working precision, on midpoints, until the roots are isolated."""
     count = len(rough)
     roots = [acb(0)] * count
     high, low = np.zeros(2 * count, dtype=complex), np.zeros(2 * count, dtype=complex)
@@ -92,19 +105,42 @@ def _iterate_in_balls(polynomial: acb_poly, rough: Points, bits: int) -> list[ac
 
     for index, start in enumerate(rough):
         place(index, acb(complex(start)))
-    # Convergence is at least quadratic, so the error after a step is about the step's square.
-    negligible = arb(2) ** -(bits // 2)
-    active = np.arange(count)
+    # Convergence is cubic, so the error after a step is far below the step.
+    negligible = arb(2) ** -(_ISOLATED_BITS * 2 // 3)
+    active = list(range(count))
     for _ in range(_MOST_SWEEPS):
+        values = _values_and_slopes(polynomial, [roots[index] for index in active])
+        repulsions = _repulsion(high, low, np.array(active))
         moving = []
-        for index, repulsion in zip(active, _repulsion(high, low, active), strict=True):
-            root = roots[index]
-            value, slope = polynomial(root).mid(), derivative(root).mid()
+        for index, (value, slope), repulsion in zip(active, values, repulsions, strict=True):
             step = (value / (slope - value * acb(complex(repulsion)))).mid()
-            place(index, root - step)
-            if abs(step) > abs(root) * negligible:
+            if abs(step) > abs(roots[index]) * negligible:
                 moving.append(index)
+            place(index, roots[index] - step)
         if not moving:
             break
-        active = np.array(moving)
+        active = moving
     return roots
+
+
+def _values_and_slopes(polynomial: acb_poly, points: list[acb]) -> list[tuple[acb, acb]]:
+    """Midpoints of the polynomial and its derivative, by baby steps and giant steps.
+
+    That moves nearly all the work into one matrix product, which is many times faster than
+    Horner's rule at high precision.
+    """
+    width = isqrt(polynomial.degree()) + 1
+    starts = range(0, width * width, width)
+    parts = (polynomial, polynomial.derivative())
+    blocks = acb_mat([[part[k + j] for part in parts for k in starts] for j in range(width)])
+    powers, giant_steps = [], []
+    for point in points:
+        row = [acb(1)]
+        for _ in range(width):
+            row.append((row[-1] * point).mid())
+        giant_steps.append(row.pop())
+        powers.append(row)
+    return [
+        (acb_poly(sums[:width])(giant).mid(), acb_poly(sums[width:])(giant).mid())
+        for sums, giant in zip((acb_mat(powers) * blocks).tolist(), giant_steps, strict=True)
+    ]

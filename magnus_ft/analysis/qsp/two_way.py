@@ -56,19 +56,26 @@ def two_way_phases(tau: Fraction | float, degree: int) -> TwoWayPhases:
 
 @lru_cache(maxsize=256)
 def _phases(tau: Fraction, degree: int) -> TwoWayPhases:
-    (z_angles, y_angles), deviation = solve(tau, degree, partial(_find, degree), _measure)
+    (z_angles, y_angles), deviation = solve(
+        tau, degree, partial(_find, degree), _measure, _stripping_loss
+    )
     residual = two_way_distance(counted_tail(tau, degree), deviation)
     return TwoWayPhases(tuple(z_angles[:-1]), tuple(y_angles), z_angles[-1], residual)
 
 
-def _find(degree: int, target: Target, root_bits: int, angle_bits: int) -> _Angles:
-    column = two_way_column(*target.series(two_way_scale(target.tail)), root_bits)
+def _find(degree: int, target: Target, angle_bits: int) -> _Angles:
+    column = two_way_column(*target.series(two_way_scale(target.tail)), target.guard_bits)
     z_angles, y_angles = strip_layers(*column, target.degree)
     # Ry(-pi) S Ry(pi) S is the identity.
     spare = degree - target.degree
     z_angles[-1:-1] = [arb(0)] * spare
     y_angles += [arb.pi(), -arb.pi()] * (spare // 2)
     return [dyadic(a, angle_bits) for a in z_angles], [dyadic(b, angle_bits) for b in y_angles]
+
+
+def _stripping_loss(target: Target) -> int:
+    """A fit to measurements: parity forces complement roots onto both sides of the circle."""
+    return round(3.5 * (target.degree**2 * target.tail_bits) ** (1 / 3))
 
 
 def _measure(target: Target, angles: _Angles) -> arb:
