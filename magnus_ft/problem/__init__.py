@@ -1,5 +1,6 @@
 """Hamiltonians: the data model, the problem file, importers and built-in models."""
 
+from magnus_ft.problem import models
 from magnus_ft.problem.coefficient import (
     Coefficient,
     Constant,
@@ -13,11 +14,21 @@ from magnus_ft.problem.coefficient import (
     apply,
 )
 from magnus_ft.problem.expression import parse_coefficient
+from magnus_ft.problem.files.table import read_samples
+from magnus_ft.problem.importers.analog import from_analog_program
+from magnus_ft.problem.importers.fermion import from_openfermion, parse_openfermion
+from magnus_ft.problem.importers.matrices import from_matrix, from_qutip
+from magnus_ft.problem.importers.paulis import from_cirq, from_pennylane, from_qiskit
+from magnus_ft.problem.loading import example_names, example_path, load
 from magnus_ft.problem.pauli import PauliString, PauliSum, anticommute
 from magnus_ft.problem.problem import Problem, Term
+from magnus_ft.problem.rydberg import RUBIDIUM_C6, rydberg_array
 from magnus_ft.problem.sampling import samples
+from magnus_ft.problem.serialize import problem_from_dict, problem_to_dict
+from magnus_ft.problem.symbolic import from_sympy
 
 __all__ = [
+    "RUBIDIUM_C6",
     "Coefficient",
     "Constant",
     "Function",
@@ -33,6 +44,23 @@ __all__ = [
     "Time",
     "anticommute",
     "apply",
+    "example_names",
+    "example_path",
+    "from_analog_program",
+    "from_cirq",
+    "from_matrix",
+    "from_openfermion",
+    "from_pennylane",
+    "from_qiskit",
+    "from_qutip",
+    "from_sympy",
+    "load",
+    "models",
     "parse_coefficient",
+    "parse_openfermion",
+    "problem_from_dict",
+    "problem_to_dict",
+    "read_samples",
+    "rydberg_array",
     "samples",
 ]

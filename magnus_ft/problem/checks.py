@@ -1,10 +1,13 @@
 """What makes the parts of a problem valid."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficient import Coefficient, Constant, Opaque, Piecewise
-from magnus_ft.problem.faults import real_number, shown
+from magnus_ft.problem.expression import constant_value
+from magnus_ft.problem.faults import shown
 from magnus_ft.problem.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_NODES, MAX_QUBITS
 from magnus_ft.problem.pauli import PauliSum, anticommuting_pair, string_text
 from magnus_ft.problem.sampling import check_coverage
@@ -13,8 +16,8 @@ from magnus_ft.problem.sampling import check_coverage
 _GRID = np.union1d(np.arange(2521) / 2520, np.arange(1025) / 1024)
 
 
-def checked_qubits(qubits: object) -> int:
-    count = real_number(qubits)
+def checked_qubits(qubits: object, names: Mapping[str, float]) -> int:
+    count = constant_value(qubits, names)
     if not count.is_integer() or not 1 <= count <= MAX_QUBITS:
         raise InputError(
             f"{shown(qubits)} is not allowed; use a whole number from 1 to {MAX_QUBITS:,}"

@@ -19,7 +19,7 @@ class FollowOnError(InputError):
     """A failure that only follows from a fault that is already on record."""
 
 
-class _FaultListError(InputError):
+class PlacedInputError(InputError):
     """Keeps the single faults, so that an enclosing `Faults` can put its place before each."""
 
     messages: tuple[str, ...] = ()
@@ -41,7 +41,7 @@ class Faults:
             yield
         except FollowOnError:
             pass
-        except _FaultListError as error:
+        except PlacedInputError as error:
             for message in error.messages:
                 self.add(place, message)
         except InputError as error:
@@ -60,7 +60,7 @@ class Faults:
         lines = [f"{count} faults", *(f"  - {line}" for line in self.messages[:_MOST_SHOWN])]
         if count > _MOST_SHOWN:
             lines.append(f"  and {count - _MOST_SHOWN} more")
-        error = _FaultListError(prefix + (self.messages[0] if count == 1 else "\n".join(lines)))
+        error = PlacedInputError(prefix + (self.messages[0] if count == 1 else "\n".join(lines)))
         error.messages = tuple(prefix + message for message in self.messages)
         raise error
 

@@ -16,6 +16,7 @@ from magnus_ft.problem.faults import Faults, shown
 from magnus_ft.problem.limits import MAX_TERMS
 from magnus_ft.problem.parameters import resolve_names
 from magnus_ft.problem.pauli import PauliSum
+from magnus_ft.problem.symbolic import from_sympy
 
 
 @attrs.frozen
@@ -67,7 +68,7 @@ class Problem:
         width, checked_frame = None, None
         if qubits is not None:
             with faults.at("qubits"):
-                width = checks.checked_qubits(qubits)
+                width = checks.checked_qubits(qubits, names)
         checked_terms = _terms(terms, names, width, faults)
         if frame is not None:
             with faults.at("frame"):
@@ -91,16 +92,14 @@ class Problem:
         return matrix
 
 
-def as_coefficient(value: Any, names: Mapping[str, float]) -> Coefficient:
+def as_coefficient(value: Any, names: Mapping[str, float], time_symbol: str = "t") -> Coefficient:
     """A coefficient that is checked on [0, T]; `names` holds T and the parameters."""
     if isinstance(value, Coefficient):
         coefficient = value
     elif isinstance(value, str):
         coefficient = parse_coefficient(value, names)
     elif type(value).__module__.startswith("sympy."):
-        from magnus_ft.problem.importers.symbolic import from_sympy
-
-        coefficient = from_sympy(value, names)
+        coefficient = from_sympy(value, names, time_symbol)
     else:
         coefficient = Opaque(value) if callable(value) else Constant(value)
     checks.check_size(coefficient)

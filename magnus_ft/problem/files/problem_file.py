@@ -1,0 +1,152 @@
+"""The TOML problem file."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.checks import check_fits, checked_qubits
+from magnus_ft.problem.faults import Faults, shown, suggestion
+from magnus_ft.problem.files.references import read_operator, read_rydberg, read_sampled
+from magnus_ft.problem.limits import MAX_TERMS
+from magnus_ft.problem.parameters import resolve_names
+from magnus_ft.problem.pauli import PauliSum
+from magnus_ft.problem.problem import Problem, Term, as_coefficient, as_frame, as_operator
+
+_KEYS = ("title", "time", "qubits", "parameters", "terms", "frame", "rydberg")
+# tomllib takes quadratic time and memory in the parts of a dotted key.
+_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){100}""")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    if _ENDLESS_KEY.search(text):
+        raise InputError("a dotted key is past the limit of 100 parts; shorten it")
+    try:
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+    except RecursionError:
+        raise InputError("its brackets are nested past the limit; flatten them") from None
+    except ValueError as error:
+        place = re.search(r"line (\d+)", str(error))
+        lines = text.split("\n")
+        line = lines[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        raise InputError(
+            f"not valid TOML: {error}, in {shown(line.strip())}; write key = value, with text and "
+            'expressions in straight double quotes ("), decimals as 0.5 and paths with /'
+        ) from None
+
+
+def read_document(
+    document: Mapping[str, Any], folder: Path, overrides: Mapping[str, float]
+) -> Problem:
+    """The problem of a parsed file. `folder` is where the files that it names are found."""
+    faults = Faults()
+    faults.check_keys("", document, _KEYS)
+    time, parameters = _overridden(document, overrides, faults)
+    program = None
+    if "rydberg" in document:
+        # Without a time of its own the file takes the program's, which is known only afterwards.
+        known = resolve_names(1.0 if time is None else time, parameters, Faults())
+        table = _table(document, "rydberg", faults)
+        with faults.at("rydberg"):
+            program = read_rydberg(table, folder, known, None if time is None else known["T"])
+        if time is None:
+            time = program.time if program else 1.0
+    names = resolve_names(time, parameters, faults)
+    title = document.get("title", "")
+    if not isinstance(title, str):
+        faults.add("title", f"{shown(title)} is not text; put it in quotes")
+    qubits = None
+    if "qubits" in document:
+        with faults.at("qubits"):
+            qubits = checked_qubits(document["qubits"], names)
+    terms = _terms(document, folder, names, qubits, faults)
+    frame = program.frame if program else None
+    if "frame" in document:
+        table = _table(document, "frame", faults)
+        faults.check_keys("frame", table, ["operator"])
+        with faults.at("frame"):
+            own = _operator(table, folder, names, qubits)
+            frame = as_frame(frame + own if frame else own, names, qubits)
+    if program:
+        terms = [*program.terms, *terms]
+        with faults.at("rydberg"):
+            check_fits(PauliSum.of([([(program.qubits - 1, "Z")], 1)]), qubits)
+    faults.raise_any()
+    total = names.pop("T")
+    return Problem(terms, total, qubits=qubits, frame=frame, title=title, parameters=names)
+
+
+def overridden_time(overrides: Mapping[str, float], default: Any) -> Any:
+    if "T" in overrides and "time" in overrides:
+        raise InputError("T and time are the same thing; set only one")
+    return overrides.get("T", overrides.get("time", default))
+
+
+def _overridden(
+    document: Mapping[str, Any], overrides: Mapping[str, float], faults: Faults
+) -> tuple[Any, dict[str, Any]]:
+    time, parameters = document.get("time"), dict(_table(document, "parameters", faults))
+    if time == "T" and "T" in parameters:
+        time = parameters.pop("T")
+    for name, value in overrides.items():
+        if name in parameters:
+            parameters[name] = value
+        elif name not in ("T", "time"):
+            hint = suggestion(name, [*parameters, "T"])
+            faults.add(f"cannot set {shown(name)}", f"there is no such parameter; {hint}")
+    return overridden_time(overrides, time), parameters
+
+
+def _table(document: Mapping[str, Any], key: str, faults: Faults) -> Mapping[str, Any]:
+    table = document.get(key, {})
+    if isinstance(table, dict):
+        return table
+    faults.add(key, f"{shown(table)} is not a table; write [{key}] with its keys below")
+    return {}
+
+
+def _terms(
+    document: Mapping[str, Any],
+    folder: Path,
+    names: Mapping[str, float],
+    qubits: int | None,
+    faults: Faults,
+) -> list[Term]:
+    tables = document.get("terms", [])
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        faults.add("terms", f"{shown(tables)} is no list of tables; start each with [[terms]]")
+        return []
+    if len(tables) > MAX_TERMS:
+        faults.add("terms", f"{len(tables):,} are past the limit of {MAX_TERMS:,}; merge some")
+        return []
+    if not tables and "rydberg" not in document and "frame" not in document:
+        faults.add("terms", "there are none; add [[terms]] with a coefficient and an operator")
+    terms = []
+    for number, table in enumerate(tables, start=1):
+        faults.check_keys(f"term {number}", table, ["coefficient", "operator"])
+        coefficient = operator = None
+        with faults.at(f"term {number}, coefficient"):
+            value = table.get("coefficient")
+            if value is None:
+                raise InputError("it is missing; for a constant term write coefficient = 1")
+            if isinstance(value, dict):
+                value = read_sampled(value, folder, names)
+            coefficient = as_coefficient(value, names)
+        with faults.at(f"term {number}, operator"):
+            operator = _operator(table, folder, names, qubits)
+        if coefficient is not None and operator is not None:
+            terms.append(Term(coefficient, operator))
+    return terms
+
+
+def _operator(
+    table: Mapping[str, Any], folder: Path, names: Mapping[str, float], qubits: int | None
+) -> PauliSum:
+    value = table.get("operator")
+    if value is None:
+        raise InputError('it is missing; add a line such as operator = "Z0 Z1"')
+    if isinstance(value, dict):
+        value = read_operator(value, folder)
+    return as_operator(value, names, qubits)

@@ -1,0 +1,127 @@
+"""The tables of a problem file that bring in data: samples, operators and Rydberg programs."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficient import Coefficient
+from magnus_ft.problem.expression import constant_value
+from magnus_ft.problem.faults import Faults, FollowOnError, shown
+from magnus_ft.problem.files.table import Series, parse_series
+from magnus_ft.problem.files.text import decode, read_bytes
+from magnus_ft.problem.importers.analog import from_analog_program
+from magnus_ft.problem.importers.fermion import parse_openfermion
+from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES
+from magnus_ft.problem.pauli import PauliSum
+from magnus_ft.problem.problem import Problem, as_coefficient
+from magnus_ft.problem.sampling import check_interpolation
+
+_FILE_KEYS = ("time", "value", "decimal", "encoding", "skip_rows")
+_SHAPE_KEYS = ("time_scale", "scale", "interpolation", "carrier")
+RYDBERG_OPTIONS = ("atoms", "c6", "cutoff")
+
+
+def read_sampled(table: Mapping[str, Any], folder: Path, names: Mapping[str, float]) -> Coefficient:
+    faults = Faults()
+    is_inline = "file" not in table and ("times" in table or "values" in table)
+    source_keys = ("times", "values") if is_inline else ("file", *_FILE_KEYS)
+    faults.check_keys("", table, (*source_keys, *_SHAPE_KEYS))
+    scales: dict[str, float] = {}
+    for key in ("time_scale", "scale"):
+        with faults.at(key):
+            scales[key] = constant_value(table.get(key, 1), names)
+    interpolation, carrier, result = "linear", None, None
+    with faults.at("interpolation"):
+        check_interpolation(table.get("interpolation", interpolation))
+        interpolation = table.get("interpolation", interpolation)
+    with faults.at("carrier"):
+        carrier = as_coefficient(table.get("carrier", 1), names)
+    with faults.at(_label(table)):
+        if is_inline:
+            series = _inline_series(table, names)
+        else:
+            data = read_bytes(_path(table, folder), MAX_TABLE_BYTES)
+            series = parse_series(data, **{key: table[key] for key in _FILE_KEYS if key in table})
+        cover = names["T"] if "time_scale" in scales and not math.isnan(names["T"]) else None
+        result = series.interpolated(
+            interpolation, scales.get("time_scale", 1), scales.get("scale", 1), cover
+        )
+    faults.raise_any()
+    if result is None or carrier is None or len(scales) < 2:
+        raise FollowOnError("a name that the samples use has no value")
+    return result * carrier
+
+
+def read_operator(table: Mapping[str, Any], folder: Path) -> PauliSum:
+    faults = Faults()
+    faults.check_keys("", table, ["file"])
+    with faults.at(_label(table)):
+        operator = parse_openfermion(decode(read_bytes(_path(table, folder), MAX_TABLE_BYTES)))
+    faults.raise_any()
+    return operator
+
+
+def read_rydberg(
+    table: Mapping[str, Any], folder: Path, names: Mapping[str, float], time: float | None
+) -> Problem:
+    faults = Faults()
+    faults.check_keys("", table, ("file", "frame", *RYDBERG_OPTIONS))
+    options: dict[str, Any] = {}
+    for key in RYDBERG_OPTIONS:
+        if key in table:
+            with faults.at(key):
+                options[key] = constant_value(table[key], names)
+    frame = table.get("frame", False)
+    if not isinstance(frame, bool):
+        faults.add("frame", f"{shown(frame)} is not allowed; write true or false")
+    with faults.at(_label(table)):
+        program = parse_json(decode(read_bytes(_path(table, folder), MAX_DOCUMENT_BYTES)))
+        time = None if time is None or math.isnan(time) else time
+        problem = from_analog_program(program, time=time, frame=bool(frame), **options)
+    faults.raise_any()
+    return problem
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except RecursionError:
+        raise InputError("its brackets are nested past the limit; flatten them") from None
+    except ValueError as error:
+        raise InputError(f"not valid JSON: {error}; export the file again") from None
+
+
+def _label(table: Mapping[str, Any]) -> str:
+    name = table.get("file")
+    return shown(name, width=200) if isinstance(name, str) else ""
+
+
+def _path(table: Mapping[str, Any], folder: Path) -> Path:
+    name = table.get("file")
+    if not isinstance(name, str):
+        cause = "file is missing" if name is None else f"file is {shown(name)}"
+        raise InputError(f"{cause}; give a path in quotes, relative to the problem file")
+    # A file written on Windows has backslashes.
+    return folder / name.replace("\\", "/")
+
+
+def _inline_series(table: Mapping[str, Any], names: Mapping[str, float]) -> Series:
+    times, values = table.get("times"), table.get("values")
+    if not isinstance(times, list) or not isinstance(values, list) or len(times) != len(values):
+        raise InputError(
+            f"times is {shown(times)} and values is {shown(values)}; give two lists of one length"
+        )
+    faults, rows = Faults(), []
+    for number, pair in enumerate(zip(times, values, strict=True), start=1):
+        with faults.at(f"row {number}"):
+            rows.append([constant_value(entry, names) for entry in pair])
+    faults.raise_any()
+    if len(rows) < len(times):
+        raise FollowOnError("a name that the samples use has no value")
+    columns = np.array(rows).reshape(-1, 2).T
+    return Series(columns[0], columns[1], list(range(1, len(rows) + 1)))

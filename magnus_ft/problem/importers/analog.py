@@ -1,0 +1,155 @@
+"""Rydberg programs in the analog JSON of QuEra (Bloqade) and of Amazon Braket."""
+
+import contextlib
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficient import Array
+from magnus_ft.problem.faults import real_number, shown
+from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.rydberg import rydberg_array
+
+
+def from_analog_program(
+    program: Mapping[str, Any],
+    *,
+    time: float | None = None,
+    atoms: int | None = None,
+    c6: float | None = None,
+    cutoff: float | None = None,
+    frame: bool = False,
+) -> Problem:
+    """The problem of a parsed program, in microseconds. The k-th filled site is qubit k.
+
+    Args:
+        program: The JSON object, whose own numbers are in metres, seconds and rad/s.
+        time: Stop after this many microseconds. By default the whole program runs.
+        atoms: Keep only this many of the first atoms.
+        c6: In rad um^6 / us. Programs do not hold it; the default is `RUBIDIUM_C6`.
+        cutoff: Atoms more than this many micrometres apart do not interact.
+        frame: Whether to simulate in the interaction picture of the C6 terms.
+    """
+    root = _Entry(program, "")
+    if root.has("effective_hamiltonian"):
+        register, (fields, patterns) = root["lattice"], _quera_fields(root)
+    elif root.has("hamiltonian"):
+        register, (fields, patterns) = root["setup"]["ahs_register"], _braket_fields(root)
+    else:
+        raise InputError(
+            "this JSON is no analog program; it needs the key 'effective_hamiltonian' (QuEra) or "
+            "'hamiltonian' (Braket)"
+        )
+    sites = [site.numbers(length=2) for site in register["sites"].items()]
+    filling = register["filling"].numbers(length=len(sites))
+    if not np.isin(filling, (0, 1)).all():
+        raise InputError(f"{register['filling'].path}: every entry must be 0 or 1")
+    kept = np.flatnonzero(filling)
+    if atoms is not None:
+        if real_number(atoms) not in range(1, len(kept) + 1):
+            raise InputError(f"atoms: {shown(atoms)} is not allowed; keep from 1 to {len(kept)}")
+        kept = kept[: int(atoms)]
+    return rydberg_array(
+        [sites[index] for index in kept],
+        local_detunings=[
+            (series.waveform(), pattern.numbers(length=len(sites))[kept])
+            for series, pattern in patterns
+        ],
+        rabi=fields["rabi"].waveform() if fields else 0.0,
+        detuning=fields["detuning"].waveform() if fields else 0.0,
+        phase=fields["phase"].waveform() if fields else 0.0,
+        time=_to_si(time, -6),
+        units="rad/s",
+        c6=_to_si(c6, -30),
+        cutoff=_to_si(cutoff, -6),
+        frame=frame,
+    )
+
+
+class _Entry:
+    """A part of the JSON that knows its path, for messages."""
+
+    def __init__(self, value: Any, path: str) -> None:
+        self.value, self.path = value, path
+
+    def has(self, key: str) -> bool:
+        return isinstance(self.value, Mapping) and self.value.get(key) is not None
+
+    def __getitem__(self, key: str) -> "_Entry":
+        path = f"{self.path}.{key}".removeprefix(".")
+        if not self.has(key):
+            raise InputError(f"{path}: it is missing; export the program again")
+        return _Entry(self.value[key], path)
+
+    def only(self, *keys: str) -> "_Entry":
+        """Refuse other keys: ignoring a field would change the Hamiltonian."""
+        for key in self.value if isinstance(self.value, Mapping) else ():
+            if key not in keys and self.value[key]:
+                raise InputError(f"{self.path}: the field {shown(key)} is unsupported; remove it")
+        return self
+
+    def items(self) -> list["_Entry"]:
+        if not isinstance(self.value, list | tuple):
+            raise InputError(f"{self.path}: {shown(self.value)} is not a list; give one")
+        return [_Entry(item, f"{self.path}[{index}]") for index, item in enumerate(self.value)]
+
+    def number(self) -> float:
+        value = self.value
+        # Braket writes its decimals as strings.
+        if isinstance(value, str | Decimal):
+            with contextlib.suppress(ValueError):
+                value = float(value)
+        try:
+            return real_number(value)
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def numbers(self, length: int | None = None) -> Array:
+        numbers = np.array([item.number() for item in self.items()])
+        if length is not None and len(numbers) != length:
+            raise InputError(f"{self.path}: it has {len(numbers)} entries; give {length}")
+        return numbers
+
+    def waveform(self) -> tuple[Array, Array]:
+        times = self["times"].numbers()
+        return times, self["values"].numbers(length=len(times))
+
+
+_Fields = tuple[dict[str, _Entry], list[tuple[_Entry, _Entry]]]
+
+
+def _quera_fields(root: _Entry) -> _Fields:
+    keys = {"rabi": "rabi_frequency_amplitude", "phase": "rabi_frequency_phase"}
+    drive = root["effective_hamiltonian"].only("rydberg")["rydberg"]
+    detuning = drive.only("detuning", *keys.values())["detuning"].only("global", "local")
+    fields = {name: drive[key].only("global")["global"] for name, key in keys.items()}
+    fields["detuning"] = detuning["global"]
+    if not detuning.has("local"):
+        return fields, []
+    return fields, [(detuning["local"], detuning["local"]["lattice_site_coefficients"])]
+
+
+def _braket_fields(root: _Entry) -> _Fields:
+    local_keys = ("localDetuning", "shiftingFields")
+    hamiltonian = root["hamiltonian"].only("drivingFields", *local_keys)
+    drives = hamiltonian["drivingFields"].items()
+    if len(drives) > 1:
+        raise InputError(f"hamiltonian.drivingFields: there are {len(drives)}; give at most one")
+    fields = {}
+    for drive in drives:
+        for name, key in (("rabi", "amplitude"), ("phase", "phase"), ("detuning", "detuning")):
+            pattern = drive[key]["pattern"]
+            if pattern.value != "uniform":
+                raise InputError(f"{pattern.path}: {shown(pattern.value)} must be 'uniform'")
+            fields[name] = drive[key]["time_series"]
+    # The second key is the older name of the first.
+    present = [key for key in local_keys if hamiltonian.has(key) and hamiltonian[key].value]
+    shifts = [shift["magnitude"] for key in present[:1] for shift in hamiltonian[key].items()]
+    return fields, [(shift["time_series"], shift["pattern"]) for shift in shifts]
+
+
+def _to_si(value: float | None, digits: int) -> float | None:
+    return None if value is None else float(Decimal(repr(real_number(value))).scaleb(digits))

@@ -1,0 +1,102 @@
+"""Open any file that describes a whole problem."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.faults import Faults, shown, suggestion
+from magnus_ft.problem.files.problem_file import overridden_time, parse_toml, read_document
+from magnus_ft.problem.files.references import RYDBERG_OPTIONS, parse_json
+from magnus_ft.problem.files.text import decode, read_bytes
+from magnus_ft.problem.importers.analog import from_analog_program
+from magnus_ft.problem.importers.fermion import is_openfermion_text, parse_openfermion
+from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES
+from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.serialize import problem_from_dict
+
+_EXAMPLE_PREFIX = "example:"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".dat", ".npy")
+
+
+def load(path: str | os.PathLike[str], *, overrides: Mapping[str, float] | None = None) -> Problem:
+    """Read a problem file, an analog JSON program, an OpenFermion operator or `example:NAME`.
+
+    Args:
+        path: The file. Its kind is told from its content.
+        overrides: New values for the file's parameters, and for `T` (or `time`).
+
+    >>> load("example:anneal4", overrides={"n": 6}).qubits
+    6
+    """
+    source, faults = os.fspath(path), Faults()
+    with faults.at(""):
+        is_example = source.startswith(_EXAMPLE_PREFIX)
+        file = example_path(source.removeprefix(_EXAMPLE_PREFIX)) if is_example else Path(source)
+        problem = _read(file, overrides or {})
+    faults.raise_any(source)
+    return problem
+
+
+def example_names() -> tuple[str, ...]:
+    """The names that `load("example:NAME")` accepts."""
+    return tuple(sorted(file.stem for file in _examples_folder().glob("*.toml")))
+
+
+def example_path(name: str) -> Path:
+    name, names = name.removesuffix(".toml"), example_names()
+    if name not in names:
+        raise InputError(f"there is no example {shown(name)}; {suggestion(name, names)}")
+    return _examples_folder() / f"{name}.toml"
+
+
+def _examples_folder() -> Path:
+    # A wheel holds the examples inside the package; a checkout holds them beside it.
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "examples"
+    return installed if installed.is_dir() else package.parent / "examples"
+
+
+def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
+    data = read_bytes(file, MAX_DOCUMENT_BYTES)
+    try:
+        text = decode(data, keeps_words=True)
+        is_other_kind = text.lstrip().startswith("{") or is_openfermion_text(text)
+        document = None if is_other_kind else parse_toml(text)
+    except InputError:
+        if file.suffix.lower() not in _TABLE_SUFFIXES:
+            raise
+        raise InputError(
+            "a table of samples names no operator; write a problem file with a term such as "
+            f'operator = "X0" and coefficient = {{file = "{file.name}", time = 1, value = 2}}'
+        ) from None
+    if document is not None:
+        return read_document(document, file.parent, overrides)
+    if is_openfermion_text(text):
+        _check_overrides(overrides, ["T", "time"])
+        time = overridden_time(overrides, 1.0)
+        return Problem([(1, parse_openfermion(text))], time, title=file.stem)
+    return _read_json(parse_json(text), file, overrides)
+
+
+def _read_json(document: dict[str, Any], file: Path, overrides: Mapping[str, float]) -> Problem:
+    if "terms" in document:
+        if overrides:
+            raise InputError("a saved problem has its values built in; set them in its TOML file")
+        return problem_from_dict(document)
+    _check_overrides(overrides, ["T", "time", *RYDBERG_OPTIONS])
+    options: dict[str, Any] = {key: overrides[key] for key in RYDBERG_OPTIONS if key in overrides}
+    problem = from_analog_program(document, time=overridden_time(overrides, None), **options)
+    return attrs.evolve(problem, title=file.stem)
+
+
+def _check_overrides(overrides: Mapping[str, float], known: list[str]) -> None:
+    faults = Faults()
+    for name in overrides:
+        if name not in known:
+            hint = suggestion(name, known)
+            faults.add(f"cannot set {shown(name)}", f"there is no such parameter; {hint}")
+    faults.raise_any()

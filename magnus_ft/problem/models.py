@@ -1,0 +1,84 @@
+"""Built-in models. Each has a file in `examples/` that gives the same problem."""
+
+import math
+
+import attrs
+
+from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.rydberg import rydberg_array
+
+
+def landau_zener(*, rate: float = 1.0, gap: float = 1.0, time: float = 20.0) -> Problem:
+    """An avoided crossing: H = rate (t - T/2) Z / 2 + gap X / 2."""
+    return Problem(
+        [("0.5*rate*(t - T/2)", "Z0"), ("0.5*gap", "X0")],
+        time,
+        title="Landau-Zener sweep",
+        parameters={"rate": rate, "gap": gap},
+    )
+
+
+def ising_anneal(spins: int = 4, *, time: float = 10.0) -> Problem:
+    """A linear anneal on a ring: H = -(1 - t/T) sum X - (t/T) sum ZZ."""
+    return Problem(
+        [("-(1 - t/T)", "X[i] for i in range(n)"), ("-t/T", "Z[i] Z[j] for i, j in ring(n)")],
+        time,
+        title="Ising anneal on a ring",
+        parameters={"n": spins},
+    )
+
+
+def floquet_chain(
+    spins: int = 3, *, amplitude: float = 0.5, frequency: float = 7.0, time: float = 5.0
+) -> Problem:
+    """A driven open chain: H = sum ZZ + amplitude cos(frequency t) sum X."""
+    return Problem(
+        [(1, "Z[i] Z[j] for i, j in chain(n)"), ("a*cos(w*t)", "X[i] for i in range(n)")],
+        time,
+        title="Floquet-driven Ising chain",
+        parameters={"n": spins, "a": amplitude, "w": frequency},
+    )
+
+
+def lattice_ramp(
+    rows: int = 4, columns: int = 4, *, field: float = 3.0, time: float = 5.0
+) -> Problem:
+    """A smooth ramp on an open square lattice: H = -sum ZZ - field sin^2(pi t / 2T) sum X."""
+    return Problem(
+        [
+            (-1, "Z[i] Z[j] for i, j in grid(rows, columns)"),
+            ("-h*sin(pi*t/(2*T))^2", "X[i] for i in range(rows*columns)"),
+        ],
+        time,
+        title="Field ramp on a square Ising lattice",
+        parameters={"rows": rows, "columns": columns, "h": field},
+    )
+
+
+def rydberg_sweep(
+    atoms: int = 5,
+    *,
+    spacing: float = 7.0,
+    rabi: float = 2 * math.pi * 2,
+    detuning: float = 2 * math.pi * 5,
+    time: float = 2.0,
+) -> Problem:
+    """A chain swept from -detuning to +detuning into Z2 order, in um, us and rad/us."""
+    times = [0, 0.1 * time, 0.9 * time, time]
+    problem = rydberg_array(
+        [spacing * atom for atom in range(atoms)],
+        rabi=(times, [0, rabi, rabi, 0]),
+        detuning=(times, [-detuning, -detuning, detuning, detuning]),
+    )
+    return attrs.evolve(problem, title="Rydberg sweep into the Z2 phase")
+
+
+def tilted_chain(spins: int = 4, *, tilt: float = 100.0, time: float = 2.0) -> Problem:
+    """An XY chain in the interaction picture of a field gradient, tilt sum (k + 1) Z_k."""
+    return Problem(
+        [(0.5, "X[i] X[j] + Y[i] Y[j] for i, j in chain(n)")],
+        time,
+        frame="tilt*(i + 1) Z[i] for i in range(n)",
+        title="XY chain in a strong field gradient",
+        parameters={"n": spins, "tilt": tilt},
+    )
