@@ -133,7 +133,8 @@ def least_degree(bound: Callable[[Fraction, int], float], tau: Fraction, error: 
 
 def _estimated_degree(tau: Fraction, error: float) -> int:
     """Where Kapteyn's exponent reaches the error, by Newton's method; only a first guess."""
-    argument, exponent = max(float(min(tau, 10**12)), 1e-100), max(-math.log(error), 1.0)
+    argument = max(float(min(tau, Fraction(10**12))), 1e-100)
+    exponent = max(-math.log(error), 1.0)
     order = argument + exponent + (argument * exponent**2) ** (1 / 3)
     for _ in range(4):
         order = (exponent + math.sqrt(order**2 - argument**2)) / math.acosh(order / argument)
