@@ -67,9 +67,10 @@ class Faults:
 
 def shown(value: object, width: int = 60) -> str:
     """A value for a message, cut to a readable length."""
-    if isinstance(value, int) and value.bit_length() > 128:
-        return "a huge integer"
-    text = repr(value)
+    try:
+        text = repr(value)
+    except (RecursionError, ValueError):
+        return f"a huge {type(value).__name__}"
     return text if len(text) <= width else text[: width - 3] + "..."
 
 

@@ -63,6 +63,10 @@ def located(text: str, position: int, message: str) -> InputError:
     return InputError(f"{excerpt!r}, character {position + 1}: {message}")
 
 
+def _sum_of(terms: list[Node]) -> Node:
+    return terms[0] if len(terms) == 1 else Node("sum", "", terms[0].position, tuple(terms))
+
+
 class _Parser:
     def __init__(self, text: str, callables: Collection[str] | None) -> None:
         self.text = text
@@ -117,7 +121,7 @@ class _Parser:
             raise located(self.text, self.token.position, message)
 
     def whole(self) -> Node:
-        tree, loops = self.sum(), []
+        summands, loops = self.summands(), []
         while self.is_operator and self.accept("for"):
             self.descend()
             variables = [self.name()]
@@ -126,18 +130,34 @@ class _Parser:
             self.expect("in")
             domain = self.call(self.name())
             loops.append((",".join(variable.text for variable in variables), domain))
+        if loops and len(summands) > 1:
+            self.check_looped(summands, {name for names, _ in loops for name in names.split(",")})
+        tree = _sum_of(summands)
         # As in Python, the first loop is the outermost.
         for names, domain in reversed(loops):
             tree = Node("loop", names, domain.position, (domain, tree))
         self.depth -= len(loops)
         return tree
 
+    def check_looped(self, summands: list[Node], variables: set[str]) -> None:
+        """Whoever writes `Z0 + X[i] for i in ...` rarely wants Z0 once for each i."""
+        for summand in summands:
+            if not any(node.kind == "name" and node.text in variables for node in summand.walk()):
+                message = (
+                    "the loop would repeat this part, which has no loop variable; write "
+                    "'a + (b for ...)', or '(a + b) for ...' if that is meant"
+                )
+                raise located(self.text, summand.position, message)
+
     def sum(self) -> Node:
+        return _sum_of(self.summands())
+
+    def summands(self) -> list[Node]:
         terms = [self.product()]
         while self.token.text in ("+", "-"):
             sign, term = self.advance(), self.product()
             terms.append(term if sign.text == "+" else Node("negate", "", sign.position, (term,)))
-        return terms[0] if len(terms) == 1 else Node("sum", "", terms[0].position, tuple(terms))
+        return terms
 
     def product(self) -> Node:
         symbols, factors = ["*"], [self.signed()]
