@@ -81,10 +81,8 @@ class _Expansion:
         if name == "I":
             return {(): 1}
         if _PAULI_WORD.fullmatch(name):
-            result: _Weights = {(): 1}
-            for letter, digits in _PAULI_FACTOR.findall(name):
-                result = self.times(result, _pauli(letter, float(digits)))
-            return result
+            factors = _PAULI_FACTOR.findall(name)
+            return self.multiply([_pauli(letter, float(digits)) for letter, digits in factors])
         if name in self.names:
             return {(): look_up(name, self.names)}
         raise InputError(_unknown_name(name, self.names))
@@ -114,26 +112,33 @@ class _Expansion:
         return result
 
     def product(self, node: Node) -> _Weights:
-        result = self.evaluate(node.children[0])
+        factors = [self.evaluate(node.children[0])]
         for symbol, child in zip(node.text[1:], node.children[1:], strict=True):
             if symbol == "*":
-                result = self.times(result, self.evaluate(child))
+                factors.append(self.evaluate(child))
                 continue
-            divisor = self.scalar(child)
+            result, divisor = self.multiply(factors), self.scalar(child)
             if divisor == 0:
                 raise InputError("division by zero; change the divisor")
             self.spend(len(result))
             if symbol == "/":
-                result = {string: weight / divisor for string, weight in result.items()}
+                factors = [{string: weight / divisor for string, weight in result.items()}]
             elif any(result):
                 raise InputError("% applies to numbers only; put it inside the index")
             else:
-                result = {(): real_number(result.get((), 0)) % divisor}
-        return result
+                factors = [{(): real_number(result.get((), 0)) % divisor}]
+        return self.multiply(factors)
+
+    def multiply(self, factors: list[_Weights]) -> _Weights:
+        """By halves, so that a long string does not take quadratic time."""
+        if len(factors) == 1:
+            return factors[0]
+        if sum(math.log2(len(factor) or 1) for factor in factors) > math.log2(MAX_PAULI_STRINGS):
+            raise InputError(_TOO_MANY)
+        half = len(factors) // 2
+        return self.times(self.multiply(factors[:half]), self.multiply(factors[half:]))
 
     def times(self, left: _Weights, right: _Weights) -> _Weights:
-        if len(left) * len(right) > MAX_PAULI_STRINGS:
-            raise InputError(_TOO_MANY)
         result: _Weights = {}
         for first, first_weight in left.items():
             for second, second_weight in right.items():

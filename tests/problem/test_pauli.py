@@ -105,6 +105,7 @@ def test_square_lattices_join_nearest_neighbours(lattice, distances):
         ("X[i] for i in range(1e9)", "limit"),
         ("X[i] for i in range(99999) for j in range(99999)", "limit"),
         ("Z[i] Z[j] for i, j in pairs(99999)", "limit"),
+        pytest.param("".join(f"(X{k} + Z{k})" for k in range(40)), "limit", id="product"),
         pytest.param("(" * 10_000 + "X0" + ")" * 10_000, "limit", id="brackets"),
     ],
 )
