@@ -1,1 +1,1 @@
-"""The circuits, as Qualtran Bloqs. They take numbers and other Bloqs, and know nothing of problems."""
+"""The circuits, as Qualtran Bloqs. They take only numbers and other Bloqs."""

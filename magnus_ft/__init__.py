@@ -1,1 +1,39 @@
-"""Fault-tolerant time-dependent Hamiltonian simulation by the Magnus expansion."""
+"""Fault-tolerant time-dependent Hamiltonian simulation by the Magnus expansion.
+
+Names load on first use, because importing Qualtran takes seconds.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_MODULES = {
+    "magnus_ft.errors": ("InputError",),
+    "magnus_ft.problem": ("PauliSum", "Problem", "load", "samples"),
+    "magnus_ft.analysis.series": ("magnus_coefficient",),
+    "magnus_ft.analysis.dense": (
+        "discretized_magnus_term",
+        "magnus_term",
+        "propagator",
+        "truncation_error",
+    ),
+    "magnus_ft.analysis.bounds.theorem": ("alpha_comm", "alpha_comm_bar"),
+    "magnus_ft.costs.rollup": ("Cost", "cost_of"),
+    "magnus_ft.planning.oracles.external": ("Grid", "OracleCost"),
+    "magnus_ft.planning.plan": ("Plan",),
+    "magnus_ft.planning.planner": ("Estimate", "compare", "estimate", "plan"),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'magnus_ft' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,30 @@
+"""One description for each circuit, from which every other view of it is derived.
+
+A `Routine` is a Qualtran Bloq with a single `build` method. Its decomposition, call graph, qubit
+count, adjoint, controlled form and flattened gates all come from that method, so they agree.
+"""
+
+from bloqs.framework.block_encoding import BlockEncodingRoutine
+from bloqs.framework.builder import Builder
+from bloqs.framework.deferred import Deferred
+from bloqs.framework.flatten import flatten, width
+from bloqs.framework.routine import Controlled, Inverse, Routine, unwrap
+from bloqs.framework.wires import Registers, Size, Wires, bits_for, chunks, split
+
+__all__ = [
+    "BlockEncodingRoutine",
+    "Builder",
+    "Controlled",
+    "Deferred",
+    "Inverse",
+    "Registers",
+    "Routine",
+    "Size",
+    "Wires",
+    "bits_for",
+    "chunks",
+    "flatten",
+    "split",
+    "unwrap",
+    "width",
+]

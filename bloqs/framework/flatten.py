@@ -1,0 +1,72 @@
+"""A Bloq as a flat stream of gates, and the number of qubits that the stream needs."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Protocol, runtime_checkable
+
+from qualtran import Bloq, CompositeBloq, DecomposeNotImplementedError, DecomposeTypeError
+from qualtran.bloqs.basic_gates import Toffoli, TwoBitCSwap, TwoBitSwap
+
+from bloqs.framework.composite import read_program
+from bloqs.framework.program import Program, register_bits
+from bloqs.framework.wires import Size, Wires, larger
+
+
+@runtime_checkable
+class _Programmed(Protocol):
+    def program(self, *, counting: bool) -> Program: ...
+
+
+@lru_cache(maxsize=8192)
+def program_of(bloq: Bloq, counting: bool) -> Program | None:
+    """The calls that `bloq` makes, or None for a gate."""
+    if isinstance(bloq, _Programmed):
+        return bloq.program(counting=counting)
+    if isinstance(bloq, Toffoli | TwoBitCSwap | TwoBitSwap):
+        return None
+    try:
+        composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+        return read_program(bloq, composite)
+    except (DecomposeNotImplementedError, DecomposeTypeError):
+        return None
+
+
+@lru_cache(maxsize=65536)
+def work_qubits(bloq: Bloq) -> Size:
+    """The most qubits that `bloq` holds at once beyond its own registers."""
+    program = program_of(bloq, True)
+    if program is None:
+        return getattr(bloq, "work_qubits", 0)
+    peak = own = register_bits(bloq)
+    for needed in dict.fromkeys(call.in_use + work_qubits(call.bloq) for call in program):
+        peak = larger(peak, needed)
+    return peak - own
+
+
+def width(bloq: Bloq) -> Size:
+    """The qubits that `bloq` needs, with work qubits reused. It takes no longer for more steps."""
+    return register_bits(bloq) + work_qubits(bloq)
+
+
+def flatten(
+    bloq: Bloq, *, keep: Callable[[Bloq], bool] | None = None
+) -> Iterator[tuple[Bloq, Wires]]:
+    """The gates of `bloq` in order, each with its wires, all below `width(bloq)`.
+
+    The registers of `bloq` take the first wires, in the order of its signature. A Bloq for which
+    `keep` is true is yielded whole.
+    """
+
+    def expand(callee: Bloq, wires: Wires, in_use: int) -> Iterator[tuple[Bloq, Wires]]:
+        program = None if keep and keep(callee) else program_of(callee, False)
+        if program is None:
+            yield callee, wires
+            return
+        own = len(wires)
+        shift = in_use - own
+        for call in program:
+            placed = tuple([wires[wire] if wire < own else wire + shift for wire in call.wires])
+            yield from expand(call.bloq, placed, call.in_use + shift)
+
+    own = register_bits(bloq)
+    return expand(bloq, tuple(range(own)), own)

@@ -1,0 +1,32 @@
+"""A decomposition as a plain list of calls, which is far quicker to handle than a graph."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from qualtran import Bloq
+
+from bloqs.framework.wires import Size, Wires
+
+
+class Call(NamedTuple):
+    """One use of a Bloq.
+
+    Attributes:
+        wires: All of its registers, joined in the order of its signature.
+        in_use: How many wires the caller holds. The callee's work qubits lie above them.
+        times: How many calls this one stands for; always 1 unless only counting.
+    """
+
+    bloq: Bloq
+    wires: Wires
+    in_use: Size
+    times: Size = 1
+
+
+Program = tuple[Call, ...]
+
+
+@lru_cache(maxsize=65536)
+def register_bits(bloq: Bloq) -> Size:
+    """The wires that a call of `bloq` names, outputs included."""
+    return sum(register.total_bits() for register in bloq.signature)

@@ -1,0 +1,1 @@
+"""Block encodings of the Magnus generator: the paper's construction, and the sort-free one."""

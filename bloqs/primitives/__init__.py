@@ -1,0 +1,1 @@
+"""Arithmetic, sorting, lookups, state preparation and reflections."""

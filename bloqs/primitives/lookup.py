@@ -1,0 +1,140 @@
+"""Unary iteration, and the two things built on it: table lookup and SELECT over Pauli strings."""
+
+from collections.abc import Callable
+from typing import ClassVar, TypeAlias
+
+from attrs import frozen
+from qualtran.bloqs.mcmt import And
+
+from bloqs.framework import Builder, Controlled, Registers, Routine, Wires, bits_for, gates
+
+PauliString: TypeAlias = tuple[tuple[int, str], ...]
+
+_AND_NOT = And(1, 0)
+
+
+def iterate(
+    circuit: Builder, index: Wires, count: int, visit: Callable[[int, Wires], None]
+) -> None:
+    """Call `visit(i, flag)` for each i below `count`, with `flag` set just where `index` is i.
+
+    It takes count - 1 Ands under the circuit's control and one fewer without, when a lone entry's
+    flag is (). An index of `count` or more acts as some valid index.
+
+    References:
+        Babbush et al., Encoding electronic spectra in quantum circuits with linear T complexity,
+        Phys. Rev. X 8, 041015 (2018), section III A.
+    """
+
+    def descend(flag: Wires, first: int, count: int) -> None:
+        if count == 1:
+            visit(first, flag)
+            return
+        level = bits_for(count)
+        bit, half = (index[-level],), 1 << (level - 1)
+        if not flag:
+            with circuit.scope():
+                circuit.compute(gates.X, bit)
+                descend(bit, first, half)
+            descend(bit, first + half, count - half)
+            return
+        with circuit.scope():
+            branch = circuit.work(1)
+            circuit.place(_AND_NOT, flag, bit, branch)
+            descend(branch, first, half)
+            circuit.place(gates.CNOT, flag, branch)
+            descend(branch, first + half, count - half)
+            circuit.place(gates.AND.adjoint(), flag, bit, branch)
+
+    descend(circuit.control, 0, count)
+
+
+@frozen(cache_hash=True)
+class Lookup(Routine):
+    """Writes `table[address]` into `word`.
+
+    Qualtran's `QROM` shortens its circuit to suit the data, and all our steps must cost the same.
+    """
+
+    table: tuple[int, ...]
+    word_bitsize: int
+
+    outputs: ClassVar = ("word",)
+
+    @property
+    def registers(self) -> Registers:
+        return {"address": bits_for(len(self.table)), "word": self.word_bitsize}
+
+    def build(self, circuit: Builder, address: Wires, word: Wires) -> None:
+        if circuit.counting and len(self.table) > 2:
+            self._count(circuit)
+            return
+
+        def write(entry: int, flag: Wires) -> None:
+            for position, wire in enumerate(reversed(word)):
+                if self.table[entry] >> position & 1:
+                    circuit.add_if(flag, gates.X, wire)
+
+        iterate(circuit, address, len(self.table), write)
+
+    def _count(self, circuit: Builder) -> None:
+        """What `iterate` would do, without visiting each of what may be 1e5 entries."""
+        uncontrolled = int(not circuit.control)
+        branches = len(self.table) - 1 - uncontrolled
+        circuit.work(bits_for(len(self.table)) - uncontrolled)
+        for gate, times in (
+            (gates.X, 2 * uncontrolled),
+            (_AND_NOT, branches),
+            (gates.AND.adjoint(), branches),
+            (gates.CNOT, branches + sum(map(int.bit_count, self.table))),
+        ):
+            for _ in circuit.repeat(times):
+                circuit.place(gate)
+
+    def __str__(self) -> str:
+        return f"Lookup({len(self.table)})"
+
+
+def looked_up(
+    circuit: Builder, table: tuple[int, ...], bitsize: int, address: Wires, control: Wires = ()
+) -> Wires:
+    """`table[address]` for the rest of the scope, or zero if a given `control` is off."""
+    lookup = Lookup(table, bitsize)
+    return circuit.computed(Controlled(lookup) if control else lookup, control, address)
+
+
+def word_of(bits: list[bool]) -> int:
+    """The table entry that sets these wires.
+
+    >>> word_of([True, True, False])
+    6
+    """
+    return sum(bit << position for position, bit in enumerate(reversed(bits)))
+
+
+@frozen(cache_hash=True)
+class SelectPaulis(Routine):
+    """Applies Pauli string number `index`, with its sign. It is its own inverse.
+
+    Qualtran's `SelectPauliLCU` fails on one string and takes dense strings, a gate for each qubit.
+    """
+
+    strings: tuple[PauliString, ...]
+    negative: tuple[bool, ...]
+    system_bitsize: int
+
+    @property
+    def registers(self) -> Registers:
+        return {"index": bits_for(len(self.strings)), "system": self.system_bitsize}
+
+    def build(self, circuit: Builder, index: Wires, system: Wires) -> None:
+        def apply(entry: int, flag: Wires) -> None:
+            for qubit, letter in self.strings[entry]:
+                circuit.add_if(flag, gates.PAULI[letter], system[qubit])
+            if self.negative[entry]:
+                circuit.add_if(flag, gates.power_of_i(2))
+
+        iterate(circuit, index, len(self.strings), apply)
+
+    def __str__(self) -> str:
+        return f"SelectPaulis({len(self.strings)})"

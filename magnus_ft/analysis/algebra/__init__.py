@@ -1,0 +1,1 @@
+"""Nested commutators of Pauli sums, and the free algebra in which errors are expanded."""

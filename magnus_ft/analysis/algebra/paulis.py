@@ -1,0 +1,105 @@
+"""Many Pauli strings at once, as sparse bit matrices, so work is linear in a lattice's size."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+from attrs import frozen
+from scipy import sparse
+
+from magnus_ft.problem import PauliString
+
+_PRODUCTS = {"XY": (1j, "Z"), "YZ": (1j, "X"), "ZX": (1j, "Y")}
+_PRODUCTS |= {pair[::-1]: (-phase, letter) for pair, (phase, letter) in _PRODUCTS.items()}
+
+
+def multiply(first: PauliString, second: PauliString) -> tuple[complex, PauliString]:
+    """
+    >>> multiply(((0, "X"), (1, "Z")), ((0, "Y"), (1, "Z")))
+    (1j, ((0, 'Z'),))
+    """
+    letters, phase = dict(first), 1 + 0j
+    for qubit, letter in second:
+        other = letters.pop(qubit, None)
+        if other is None:
+            letters[qubit] = letter
+        elif other != letter:
+            factor, letters[qubit] = _PRODUCTS[other + letter]
+            phase *= factor
+    return phase, tuple(sorted(letters.items()))
+
+
+@frozen(eq=False)
+class PauliTable:
+    """Row r is the string i^(x.z) X^x Z^z, with x and z its rows in two 0/1 matrices."""
+
+    x: sparse.csr_array
+    z: sparse.csr_array
+
+    @classmethod
+    def of(cls, strings: Sequence[PauliString], qubits: int) -> "PauliTable":
+        def bits(absent: str) -> sparse.csr_array:
+            rows = [[qubit for qubit, letter in each if letter != absent] for each in strings]
+            columns = np.array([qubit for row in rows for qubit in row], dtype=np.int32)
+            starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
+            ones = np.ones(len(columns), dtype=np.int8)
+            return sparse.csr_array((ones, columns, starts), shape=(len(strings), qubits))
+
+        return cls(bits("Z"), bits("X"))
+
+    def __len__(self) -> int:
+        return self.x.shape[0]
+
+    def __getitem__(self, rows: np.ndarray) -> "PauliTable":
+        return PauliTable(self.x[rows], self.z[rows])
+
+    @cached_property
+    def y_counts(self) -> np.ndarray:
+        return np.diff((self.x * self.z).tocsr().indptr)
+
+    def overlaps(self, other: "PauliTable") -> int:
+        """The work that `anticommuting` would take."""
+        pairs = ((self.x, other.z), (self.z, other.x))
+        return sum(int(ours.sum(axis=0) @ theirs.sum(axis=0)) for ours, theirs in pairs)
+
+    def anticommuting(self, other: "PauliTable") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The anticommuting pairs (row here, row there), and z.x for each, which gives its sign."""
+        # int8 sums wrap, which keeps their parity.
+        swaps = _odd(self.z @ other.x.T)
+        pairs = (swaps - _odd(self.x @ other.z.T)).tocoo()
+        return pairs.row, pairs.col, pairs.data > 0
+
+    def brackets(
+        self, other: "PauliTable"
+    ) -> tuple["PauliTable", np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """All non-zero -i [P, Q] / 2 = sign R, with P from here and Q from `other`.
+
+        Returns:
+            The distinct strings R, and for each pair the rows of P, Q and R, and the sign.
+        """
+        left, right, swaps = self.anticommuting(other)
+        products = PauliTable(
+            _odd(self.x[left] + other.x[right]), _odd(self.z[left] + other.z[right])
+        )
+        distinct, result = products.distinct()
+        quarter_turns = self.y_counts[left] + other.y_counts[right] - distinct.y_counts[result]
+        return distinct, left, right, result, 1 - (quarter_turns + 2 * swaps - 1) % 4
+
+    def distinct(self) -> tuple["PauliTable", np.ndarray]:
+        """The distinct strings, and where each row went. Hashes find them, and are then checked."""
+        for seed in count():
+            keys = np.random.default_rng(seed).integers(2**63, size=(2, self.x.shape[1]))
+            hashes = self.x @ keys[0] + self.z @ keys[1]
+            _, first, inverse = np.unique(hashes, return_index=True, return_inverse=True)
+            twins = self[first[inverse]]
+            if not (twins.x != self.x).nnz and not (twins.z != self.z).nnz:
+                break
+        return self[first], inverse
+
+
+def _odd(matrix: sparse.sparray) -> sparse.csr_array:
+    odd = matrix.tocsr()
+    odd.data &= 1
+    odd.eliminate_zeros()
+    return odd

@@ -1,0 +1,1 @@
+"""Proved error bounds. docs/bounds.md holds the proofs, in the same notation."""

@@ -1,0 +1,100 @@
+"""Truncation bounds from commutators of H at different times, which need no smoothness."""
+
+import math
+from functools import cache, lru_cache
+
+import numpy as np
+
+from magnus_ft.analysis.algebra.commutators import Commutators
+from magnus_ft.analysis.bounds.windows import windows_of
+from magnus_ft.analysis.drive import Drive
+from magnus_ft.analysis.series import mean_coefficient
+
+# How far above the order to look for a better bound through a longer series.
+_EXTRA_ORDERS = 6
+
+
+@cache
+def grade_coefficients(order: int) -> np.ndarray:
+    """c[q], such that one step's error is at most the sum of c[q] alpha_q h^q."""
+    terms = np.array([0.0, *(float(mean_coefficient(n)) for n in range(1, order + 1))])
+    total, power = np.zeros(order**2 + 2 * order + 1), terms
+    for k in range(1, order + 2):
+        power = np.convolve(power, terms)
+        total[: len(power)] += power / math.factorial(k + 1)
+    total[: order + 1] = 0
+    total[order + 1] = mean_coefficient(order + 1)
+    return total / np.arange(len(total)).clip(1)
+
+
+class NestedNorms:
+    """Bounds on [H, [H, ..., [H, Y]]] in each window, as linear functions of Y's coefficients."""
+
+    def __init__(self, commutators: Commutators, amplitudes: np.ndarray) -> None:
+        self._commutators, self._amplitudes = commutators, amplitudes
+        windows, groups = amplitudes.shape
+        rows = []
+        for table in commutators.norms:
+            row = np.broadcast_to(table.ravel(), (windows, table.size))
+            for _ in range(table.ndim - 1):
+                row = np.einsum("wg,wgr->wr", amplitudes, row.reshape(windows, groups, -1))
+            rows.append(row)
+        self._rows = np.array(rows)
+
+    def logs(self, windows: np.ndarray, innermost: np.ndarray, highest: int) -> np.ndarray:
+        """The logarithms of the bounds, indexed [window, grade] from grade 0, which is empty."""
+        depth = self._commutators.depth
+        exact = np.einsum("qwg,wg->wq", self._rows[:, windows], innermost[windows])
+        sizes = self._amplitudes[windows][:, None, :]
+        growth = self._commutators.growth(sizes, np.arange(depth, max(depth, highest)))
+        with np.errstate(divide="ignore"):
+            logs = np.log(np.column_stack([np.zeros(len(windows)), exact]))
+            beyond = logs[:, -1:] + np.cumsum(np.log(growth), axis=1)
+        return np.column_stack([logs, beyond])[:, : highest + 1]
+
+
+class DerivativeFreeBound:
+    """The error of one step, from its own order and from every slightly longer series."""
+
+    def __init__(self, drive: Drive) -> None:
+        self._windows = windows_of(drive)
+        self._whole = NestedNorms(drive.commutators, self._windows.terms.amplitude)
+        self._split = None
+        if drive.has_carriers:
+            amplitudes = self._windows.envelopes.amplitude @ self._windows.owners
+            self._split = NestedNorms(drive.commutators, amplitudes)
+
+    def per_step(self, order: int, step: float, windows: np.ndarray, *, smooth: bool) -> np.ndarray:
+        longest = order + _EXTRA_ORDERS
+        highest = longest**2 + 2 * longest
+        terms = self._windows.terms
+        logs = np.fmin(
+            self._whole.logs(windows, terms.amplitude, highest),
+            self._whole.logs(windows, terms.oscillation(step, smooth=smooth), highest),
+        )
+        # The cap keeps a zero coefficient from meeting an infinity; e^690 is useless anyway.
+        scaled = np.exp(np.minimum(logs + np.arange(highest + 1) * math.log(step), 690))
+        best, dropped = np.full(len(windows), np.inf), np.zeros(len(windows))
+        for longer in range(order, longest + 1):
+            if longer > order:
+                plain = scaled[:, longer] * float(mean_coefficient(longer)) / longer
+                dropped += np.fmin(plain, self._averaged(longer, step, windows, smooth))
+            coefficients = grade_coefficients(longer)
+            best = np.fmin(best, dropped + scaled[:, : len(coefficients)] @ coefficients)
+        return best
+
+    def _averaged(self, n: int, step: float, windows: np.ndarray, smooth: bool) -> np.ndarray:
+        """A bound on Omega_n that integrates each fast carrier before it takes norms."""
+        if self._split is None:
+            return np.full(len(windows), np.inf)
+        parts, mean = self._windows.envelopes, float(mean_coefficient(n))
+        fast = np.fmin(3 / n * self._windows.part_integrals(step), mean * step * parts.amplitude)
+        slow = mean * step * parts.oscillation(step, smooth=smooth) / 2
+        deviation = np.where(self._windows.has_carrier, fast, slow) @ self._windows.owners
+        logs = self._split.logs(windows, deviation, n)[:, n]
+        return 2 / n * np.exp(np.minimum(logs + (n - 1) * math.log(step), 690))
+
+
+@lru_cache(maxsize=16)
+def derivative_free_bound(drive: Drive) -> DerivativeFreeBound:
+    return DerivativeFreeBound(drive)

@@ -1,0 +1,157 @@
+"""Sums over L steps with no loop over L.
+
+[0, T] is cut into about a hundred blocks. A step lies inside one block, or it crosses a boundary
+and lies inside one of a few hundred fixed windows. So a bound is worked out once for each window,
+and multiplied by the number of steps that it covers.
+"""
+
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from magnus_ft.analysis.drive import Drive
+from magnus_ft.analysis.functions.cuts import most_in_a_step
+from magnus_ft.analysis.functions.enclosure import ROUGH_CELL, Enclosure
+
+_BLOCKS_BY_TIME = 64
+_BLOCKS_BY_VARIATION = 48
+
+
+class Cover(NamedTuple):
+    """`windows[i]` covers `steps[i]` steps, of which at most `rough[i]` are not analytic."""
+
+    windows: np.ndarray
+    steps: np.ndarray
+    rough: np.ndarray
+
+    def total(self, if_smooth: np.ndarray, always: np.ndarray) -> float:
+        """The sum over all steps, from two bounds for a step in each window."""
+        always = np.fmin(always, 2)
+        return float((self.steps - self.rough) @ np.fmin(if_smooth, always) + self.rough @ always)
+
+
+class WindowBounds:
+    """An enclosure's bounds on each window. Arrays are indexed [window, function]."""
+
+    def __init__(self, cells: Enclosure, windows: "Windows") -> None:
+        self.taylor = windows.reduce(np.maximum, cells.taylor)
+        self.amplitude = self.taylor[..., 0]
+        self._range = windows.reduce(np.maximum, cells.high) - windows.reduce(np.minimum, cells.low)
+        self._largest_jump = windows.reduce(np.maximum, cells.jumps)
+        self._all_jumps = windows.reduce(np.add, cells.jumps)
+        self._break_times = cells.edges[:-1][cells.breaks] / cells.time
+
+    def jumps(self, step: float) -> np.ndarray:
+        """The total size of the jumps that one step of this length can hold."""
+        most = most_in_a_step(self._break_times, step + 2 * ROUGH_CELL)
+        return np.minimum(self._all_jumps, most * self._largest_jump)
+
+    def oscillation(self, step: float, *, smooth: bool) -> np.ndarray:
+        """How much a function can change within one step."""
+        return np.minimum(
+            self._range, self.taylor[..., 1] * step + (0 if smooth else self.jumps(step))
+        )
+
+
+class Windows:
+    """The blocks, then every run of two blocks, then half-overlapping runs of 4, 8 and so on."""
+
+    def __init__(self, drive: Drive) -> None:
+        self._drive = drive
+        cells = drive.cells
+        self._first_cells = _block_starts(cells, drive.norms)
+        edges = [*cells.edges[self._first_cells].tolist(), cells.time]
+        boundaries = [Fraction(edge) / Fraction(cells.time) for edge in edges]
+        self._numerators = np.array([each.numerator for each in boundaries], dtype=object)
+        self._denominators = np.array([each.denominator for each in boundaries], dtype=object)
+        self.blocks = len(self._first_cells)
+        self._runs = [(block, block + 1) for block in range(self.blocks)]
+        self._first_run = []
+        for level in range(self.blocks.bit_length() + 1):
+            self._first_run.append(len(self._runs))
+            starts = range(0, self.blocks, 2**level)
+            self._runs += [(start, start + 2 ** (level + 1)) for start in starts]
+        breaks = np.add.reduceat(cells.breaks.astype(int), self._first_cells)
+        self._breaks_before = np.concatenate([[0], np.cumsum(breaks)])
+
+    def reduce(self, operation: np.ufunc, per_cell: np.ndarray) -> np.ndarray:
+        blocks = operation.reduceat(per_cell, self._first_cells, axis=0)
+        return np.array([operation.reduce(blocks[start:stop]) for start, stop in self._runs])
+
+    @cached_property
+    def terms(self) -> WindowBounds:
+        return WindowBounds(self._drive.cells, self)
+
+    @cached_property
+    def envelopes(self) -> WindowBounds:
+        return WindowBounds(self._drive.envelopes, self)
+
+    @cached_property
+    def carrier_rates(self) -> np.ndarray:
+        """The least |phase'| of each component on each window; zero where it has no carrier."""
+        time, edges = self._drive.time, self._drive.cells.edges
+        columns = []
+        for _, part in self._drive.parts:
+            _, linear, quadratic = map(float, part.phase or (0, 0, 0))
+            rates = linear + 2 * quadratic * edges
+            rounding = 2.0**-48 * (abs(linear) + abs(quadratic) * time)
+            least = np.minimum(np.abs(rates[:-1]), np.abs(rates[1:])) - rounding
+            columns.append(time * least.clip(0) * (rates[:-1] * rates[1:] > 0))
+        return self.reduce(np.minimum, np.column_stack(columns))
+
+    def part_integrals(self, step: float) -> np.ndarray:
+        """A bound on the integral of each fast component over any interval inside a step."""
+        parts, jumps = self.envelopes, self.envelopes.jumps(step)
+        variation = parts.amplitude + parts.taylor[..., 1] * step + jumps
+        with np.errstate(divide="ignore", invalid="ignore"):
+            by_parts = 2 * variation / self.carrier_rates + jumps * ROUGH_CELL
+        return np.fmin(by_parts, parts.amplitude * step)
+
+    @cached_property
+    def owners(self) -> np.ndarray:
+        """The matrix that adds up the components of each term."""
+        return np.eye(len(self._drive.terms))[[number for number, _ in self._drive.parts]]
+
+    @cached_property
+    def has_carrier(self) -> np.ndarray:
+        return np.array([part.phase is not None for _, part in self._drive.parts])
+
+    def cover(self, steps: int) -> Cover:
+        scaled = self._numerators * steps
+        below = (scaled // self._denominators).astype(np.int64)
+        crossed = (scaled % self._denominators != 0).astype(bool)
+        inside = np.maximum(below[1:] - below[:-1] - crossed[:-1], 0).astype(float)
+        touched = np.diff(self._breaks_before) * (2 + steps * ROUGH_CELL)
+
+        boundaries = np.flatnonzero(crossed)
+        _, first, counts = np.unique(below[boundaries], return_index=True, return_counts=True)
+        start = boundaries[first] - 1
+        level = np.ceil(np.log2(counts)).astype(int)
+        runs = np.array(self._first_run)[level] + (start >> level)
+        broken = self._breaks_before[start + counts + 1] > self._breaks_before[start]
+
+        windows = np.concatenate([np.arange(self.blocks), runs])
+        covered = np.concatenate([inside, np.ones(len(runs))])
+        rough = np.concatenate([np.minimum(inside, touched), broken])
+        return Cover(windows[covered > 0], covered[covered > 0], rough[covered > 0])
+
+
+@lru_cache(maxsize=16)
+def windows_of(drive: Drive) -> Windows:
+    return Windows(drive)
+
+
+def _block_starts(cells: Enclosure, norms: np.ndarray) -> np.ndarray:
+    """Blocks of equal length, cut again where H changes most."""
+    # The odd offset keeps boundaries off round numbers, where rounding would decide the ties.
+    offset = 0.3183
+    starts = [np.zeros(1, dtype=int)]
+    for measure, blocks in (
+        (cells.lengths, _BLOCKS_BY_TIME),
+        ((cells.high - cells.low) @ norms, _BLOCKS_BY_VARIATION),
+    ):
+        running = np.cumsum(measure)
+        starts.append(np.searchsorted(running, running[-1] * (np.arange(blocks) + offset) / blocks))
+    return np.unique(np.concatenate(starts).clip(max=len(cells.lengths) - 1))

@@ -1,0 +1,1 @@
+"""Rigorous facts about coefficients: Taylor enclosures, carriers, cuts and integrals."""

@@ -1,0 +1,92 @@
+"""A problem, prepared once for all the bounds and circuits of all its plans."""
+
+from functools import cached_property, lru_cache
+
+import attrs
+
+from magnus_ft.analysis.algebra.frames import Frame
+from magnus_ft.analysis.drive import Drive, grouped
+from magnus_ft.analysis.functions.callables import has_callable, without_callables
+from magnus_ft.problem import Coefficient, Constant, PauliSum, Problem, Term
+
+# The share of the error that replacing Python functions by polynomials may take.
+_SHARE_FOR_CALLABLES = 0.01
+
+
+@attrs.frozen(cache_hash=True)
+class Model:
+    """H(t) = `identity`(t) + `frame` + the `terms`, up to `input_error` in the propagator.
+
+    Attributes:
+        terms: Without the identity, grouped, and never empty.
+        certified: False if `input_error` was only sampled.
+    """
+
+    terms: tuple[Term, ...]
+    identity: Coefficient
+    frame: PauliSum | None
+    time: float
+    qubits: int
+    input_error: float = 0.0
+    certified: bool = True
+
+    @cached_property
+    def drive(self) -> Drive:
+        """The terms alone, which is what the oracle is compiled from."""
+        return Drive(self.terms, self.time, self.qubits)
+
+    @cached_property
+    def turning_drive(self) -> Drive:
+        """The Hamiltonian that is simulated, for bounds that need only its norms."""
+        if self.frame is None:
+            return self.drive
+        frame = Frame(self.frame)
+        turning = tuple(frame.highest_frequency(term.operator) for term in self.terms)
+        return Drive(self.terms, self.time, self.qubits, turning)
+
+    @cached_property
+    def views(self) -> list[Drive]:
+        """Descriptions of the Hamiltonian that is simulated. A bound from any of them holds."""
+        expanded = self.frame and Frame(self.frame).expand(self.terms)
+        if not expanded:
+            return [self.turning_drive]
+        return [Drive(grouped(expanded) or self.terms, self.time, self.qubits), self.turning_drive]
+
+    @cached_property
+    def lab_terms(self) -> tuple[Term, ...]:
+        """The terms with the frame among them."""
+        if self.frame is None:
+            return self.terms
+        return grouped([*self.terms, Term(Constant(1), self.frame)])
+
+
+def model_of(problem: Problem, error: float = 1e-6) -> Model:
+    """`error` matters only for Python functions, which are fitted to a share of it."""
+    opaque = sum(has_callable(term.coefficient) for term in problem.terms)
+    return _model(problem, _SHARE_FOR_CALLABLES * error / opaque if opaque else 0.0)
+
+
+@lru_cache(maxsize=16)
+def _model(problem: Problem, tolerance: float) -> Model:
+    frame = problem.frame or PauliSum()
+    identity: Coefficient = Constant(frame.identity_weight)
+    terms, input_error, certified = [], 0.0, True
+    for term in problem.terms:
+        if not term.operator.terms:
+            continue
+        reach = term.operator.norm * problem.time
+        fitted = without_callables(term.coefficient, problem.time, tolerance / reach)
+        input_error += reach * fitted.mean_error
+        certified &= fitted.certified
+        identity += fitted.coefficient * term.operator.identity_weight
+        terms.append(Term(fitted.coefficient, term.operator.without_identity()))
+    frame = frame.without_identity()
+    return Model(
+        terms=grouped(terms) or (Term(Constant(0), PauliSum.parse("Z0")),),
+        identity=identity,
+        frame=frame if frame.terms else None,
+        time=problem.time,
+        qubits=problem.qubits,
+        input_error=input_error,
+        certified=certified,
+    )

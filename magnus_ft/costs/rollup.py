@@ -1,0 +1,139 @@
+"""Gate counts, summed over a Bloq's call graph."""
+
+import math
+from collections import Counter
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from attrs import field, frozen
+from qualtran import Bloq
+from qualtran.bloqs.basic_gates import Rx, Ry, Rz, XPowGate, YPowGate, ZPowGate
+from qualtran.resource_counting import QECGatesCost, get_bloq_callee_counts, get_cost_value
+
+from bloqs.framework import Routine, Size, gates, unwrap, width
+from bloqs.oracles.interface import HamT
+from magnus_ft.costs.synthesis import rotation_t_count
+from magnus_ft.errors import InputError
+
+T_PER_TOFFOLI = 4
+
+
+@frozen
+class Tally:
+    """The gates below a Bloq. Counts are ints, or sympy expressions for a symbolic Bloq.
+
+    Attributes:
+        toffoli: Toffoli, And and controlled-swap gates. The adjoint of And is a measurement.
+        bare_t: T gates outside those and the rotations.
+        precisions: How many rotations there are at each precision.
+        queries: Calls of HAM-T, its adjoint or a controlled form.
+        gates: All gates, Clifford ones included, with step 0 standing for every step.
+    """
+
+    toffoli: Size = 0
+    bare_t: Size = 0
+    precisions: dict[float, Size] = field(factory=dict)
+    queries: Size = 0
+    gates: Size = 0
+
+    @property
+    def rotations(self) -> Size:
+        return sum(self.precisions.values())
+
+    @property
+    def rotation_t(self) -> Size:
+        return sum(count * rotation_t_count(eps) for eps, count in self.precisions.items())
+
+    @property
+    def t_count(self) -> Size:
+        return T_PER_TOFFOLI * self.toffoli + self.bare_t + self.rotation_t
+
+    @property
+    def synthesis_error(self) -> float:
+        """A bound on how far synthesising the rotations moves the circuit."""
+        return math.fsum(count * eps for eps, count in self.precisions.items())
+
+
+@frozen
+class Cost:
+    """What a circuit needs.
+
+    Attributes:
+        queries: Calls of HAM-T, or None for a method that has no oracle.
+        toffoli: Toffoli, And and controlled-swap gates.
+        rotations: Rotations to be synthesised.
+        t_count: Everything in T gates: 4 a Toffoli, bare T gates, and each rotation's own count.
+        qubits: Logical qubits, with work qubits reused.
+    """
+
+    queries: int | None
+    toffoli: int
+    rotations: int
+    t_count: int
+    qubits: int
+
+    @classmethod
+    def of(cls, counts: Tally, qubits: int) -> "Cost":
+        return cls(counts.queries or None, counts.toffoli, counts.rotations, counts.t_count, qubits)
+
+
+def cost_of(bloq: Bloq) -> Cost:
+    """The cost of any Bloq that decomposes to Clifford, T, Toffoli and rotation gates."""
+    return Cost.of(tally(bloq), width(bloq))
+
+
+@lru_cache(maxsize=65536)
+def tally(bloq: Bloq) -> Tally:
+    callees = [] if is_gate(bloq) else get_bloq_callee_counts(bloq)
+    if not callees:
+        return Tally() if isinstance(bloq, Routine) else _gate_tally(bloq)
+    parts = [(tally(callee), times) for callee, times in callees]
+    precisions: Counter[float] = Counter()
+    for part, times in parts:
+        for eps, count in part.precisions.items():
+            precisions[eps] += count * times
+
+    def total(name: str) -> Size:
+        return sum(getattr(part, name) * times for part, times in parts)
+
+    # An oracle that wraps other oracles is as many queries as they are.
+    queries = total("queries") or int(isinstance(unwrap(bloq), HamT))
+    return Tally(total("toffoli"), total("bare_t"), dict(precisions), queries, total("gates"))
+
+
+def is_gate(bloq: Bloq) -> bool:
+    """Qualtran would decompose these further, into T gates that `Tally` counts otherwise."""
+    return bloq in (gates.TOFFOLI, gates.FREDKIN, gates.SWAP)
+
+
+def _gate_tally(gate: Any) -> Tally:
+    if isinstance(gate, gates.Rotation):
+        return Tally(precisions={gate.eps: 1}, gates=1)
+    if isinstance(gate, Rx | Ry | Rz):
+        return _foreign_rotation(gate.angle / math.pi, gate.eps)
+    if isinstance(gate, XPowGate | YPowGate | ZPowGate):
+        return _foreign_rotation(gate.exponent, gate.eps)
+    try:
+        counts = get_cost_value(gate, QECGatesCost())
+    except (NotImplementedError, TypeError) as error:
+        raise InputError(
+            f"{gate} has neither a decomposition nor a cost. Give it one, or state the oracle's "
+            "cost with OracleCost."
+        ) from error
+    return Tally(
+        toffoli=counts.toffoli + counts.and_bloq + counts.cswap,
+        bare_t=counts.t,
+        precisions={_DEFAULT_PRECISION: counts.rotation} if counts.rotation != 0 else {},
+        gates=int(bool(counts.asdict()) or hasattr(gate, "matrix")),
+    )
+
+
+_DEFAULT_PRECISION = Rz(0).eps
+
+
+def _foreign_rotation(half_turns: Any, eps: Any) -> Tally:
+    """Only an exact multiple of pi / 4 escapes synthesis; Qualtran allows 1e-12 either way."""
+    if isinstance(half_turns, sympy.Expr) or (4 * half_turns) % 1:
+        return Tally(precisions={eps: 1}, gates=1)
+    return Tally(bare_t=int(4 * half_turns) % 2, gates=1)

@@ -1,0 +1,66 @@
+"""The truncated Dyson series."""
+
+import math
+from fractions import Fraction
+
+import attrs
+
+from bloqs.baselines.dyson import DysonStep, amplified_error, series_tail
+from magnus_ft.analysis.bounds.quadrature import staircase_quadrature
+from magnus_ft.planning.design import Design
+from magnus_ft.planning.methods.base import Proposal
+from magnus_ft.planning.methods.oracle_based import OracleMethod
+from magnus_ft.planning.options import Options
+
+_HIGHEST_ORDER = 48
+
+
+@attrs.frozen(cache_hash=True)
+class Dyson(OracleMethod):
+    name = "dyson"
+    label = "Dyson series"
+
+    def orders(self, options: Options) -> tuple[int | None, ...]:
+        return options.order if isinstance(options.order, tuple) else (None,)
+
+    def truncation(self, options: Options, order: int | None, steps: int) -> float:
+        """The tail depends on the oracle's alpha, so `with_series` adds it."""
+        return 0.0
+
+    def least_error(
+        self, options: Options, order: int | None, steps: int, truncation: float
+    ) -> float:
+        strength = self.facts.size / steps
+        if strength > math.log(2):
+            return math.inf
+        fixed = _tail_error(strength, order, steps) if order else 0.0
+        return super().least_error(options, order, steps, truncation) + fixed
+
+    def quadrature(self, order: int | None, steps: int, points: int) -> float:
+        return staircase_quadrature(self.facts, steps, points)
+
+    def oracle_gain(self, order: int | None, strength: float) -> float:
+        return 1.0
+
+    def with_series(
+        self, options: Options, order: int | None, partial: Proposal, tolerance: float
+    ) -> Proposal | None:
+        steps, strength = partial.design.steps, self.strength(partial.design)
+        if strength > Fraction(math.log(2)):
+            return None
+        errors = ((k, _tail_error(float(strength), k, steps)) for k in range(1, _HIGHEST_ORDER))
+        order = order or next((k for k, error in errors if error <= tolerance), _HIGHEST_ORDER)
+        return partial._replace(
+            design=attrs.evolve(partial.design, order=order),
+            error=attrs.evolve(
+                partial.error, truncation=_tail_error(float(strength), order, steps)
+            ),
+        )
+
+    def bare_step(self, design: Design, step: int | None) -> DysonStep:
+        oracle, duration = self.oracle_and_duration(design, step)
+        return DysonStep(oracle, design.order, duration, design.rotation_error)
+
+
+def _tail_error(strength: float, order: int, steps: int) -> float:
+    return steps * amplified_error(series_tail(strength, order))

@@ -1,0 +1,135 @@
+"""The Magnus expansion, in the paper's construction and in the sort-free one."""
+
+import abc
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import attrs
+
+from bloqs.evolution.exponential import Exponential
+from bloqs.evolution.qsvt import QsvtExponential
+from bloqs.evolution.two_way import TwoWayExponential
+from bloqs.framework import Deferred
+from bloqs.magnus.generator import MagnusEncoding, sensitivity
+from bloqs.magnus.paper import PaperGenerator
+from bloqs.magnus.sort_free import SortFreeGenerator
+from bloqs.oracles.external import StatedHamT
+from bloqs.oracles.interface import HamT, SelfInverseHamT
+from magnus_ft.analysis import qsp
+from magnus_ft.analysis.bounds.certified import certified_bound
+from magnus_ft.analysis.bounds.quadrature import midpoint_quadrature, paper_quadrature
+from magnus_ft.analysis.bounds.theorem import theorem_bound
+from magnus_ft.planning.design import Design
+from magnus_ft.planning.methods.base import Proposal
+from magnus_ft.planning.methods.oracle_based import OracleMethod
+from magnus_ft.planning.options import Options
+
+# Unless the steps are fixed, they are short enough for the phase factors to be found.
+_LARGEST_NORMALIZATION = 1000
+_LEAST_STEP_ERROR = 1e-48
+
+
+@attrs.frozen
+class Polynomial:
+    """The three things known of a way to approximate exp(-i tau x)."""
+
+    degree: Callable[[Any, float], int]
+    error: Callable[[Any, int], float]
+    phases: Callable[[Any, int], Any]
+
+
+@attrs.frozen(cache_hash=True)
+class Magnus(OracleMethod):
+    name = "magnus"
+
+    polynomial: ClassVar[Polynomial]
+    exponential: ClassVar[type[Exponential]]
+
+    @staticmethod
+    @abc.abstractmethod
+    def encode(oracle: HamT, order: int, duration: Fraction, eps: float) -> MagnusEncoding: ...
+
+    def orders(self, options: Options) -> tuple[int | None, ...]:
+        return options.order or (1, 2, 3, 4, 5, 6)
+
+    def truncation(self, options: Options, order: int, steps: int) -> float:
+        bound = theorem_bound if options.bound == "theorem" else certified_bound
+        return bound(self.model, order, steps)
+
+    def least_error(self, options: Options, order: int, steps: int, truncation: float) -> float:
+        tau = _normalization(type(self), order, Fraction(self.facts.size) / steps, 64)
+        if tau > _LARGEST_NORMALIZATION:
+            return math.inf
+        fixed = steps * self.polynomial.error(tau, options.degree) if options.degree else 0.0
+        return super().least_error(options, order, steps, truncation) + fixed
+
+    def oracle_gain(self, order: int, strength: float) -> float:
+        return sensitivity(min(strength, 1e15), range(1, order + 1))
+
+    def with_series(
+        self, options: Options, order: int, partial: Proposal, tolerance: float
+    ) -> Proposal | None:
+        design = partial.design
+        tau = _normalization(type(self), order, self.strength(design), design.time_bitsize)
+        if tau > (1e12 if options.steps else _LARGEST_NORMALIZATION):
+            return None
+        per_step = max(tolerance / design.steps, _LEAST_STEP_ERROR)
+        degree = options.degree or self.polynomial.degree(tau, per_step)
+        error = design.steps * self.polynomial.error(tau, degree)
+        return partial._replace(
+            design=attrs.evolve(design, degree=degree),
+            error=attrs.evolve(partial.error, polynomial=error),
+        )
+
+    def generator(self, design: Design, step: int | None) -> MagnusEncoding:
+        oracle, duration = self.oracle_and_duration(design, step)
+        return self.encode(oracle, design.order, duration, design.rotation_error)
+
+    def bare_step(self, design: Design, step: int | None) -> Exponential:
+        assert design.degree is not None
+        generator = self.generator(design, step)
+        tau = 0 if step is None else generator.normalization
+        phases = Deferred(self.polynomial.phases, (tau, design.degree))
+        error = 0.0 if step is None else self.polynomial.error(tau, design.degree)
+        return self.exponential(generator, design.degree, phases, error, design.rotation_error)
+
+
+@lru_cache(maxsize=1024)
+def _normalization(method: type[Magnus], order: int, strength: Fraction, bits: int) -> Fraction:
+    oracle = StatedHamT(alpha=1, time_bitsize=bits, ancilla_bitsize=1, system_bitsize=1)
+    return method.encode(oracle, order, strength, 1.0).normalization
+
+
+@attrs.frozen(cache_hash=True)
+class PaperMagnus(Magnus):
+    construction = "paper"
+    label = "paper's Magnus circuit"
+    grid_offset = Fraction(0)
+    exponential = QsvtExponential
+    polynomial = Polynomial(qsp.qsvt_degree, qsp.qsvt_error, qsp.qsvt_phases)
+
+    @staticmethod
+    def encode(oracle: HamT, order: int, duration: Fraction, eps: float) -> MagnusEncoding:
+        return PaperGenerator(oracle, order, duration, eps)
+
+    def quadrature(self, order: int, steps: int, points: int) -> float:
+        return paper_quadrature(self.facts, order, steps, points)
+
+
+@attrs.frozen(cache_hash=True)
+class SortFreeMagnus(Magnus):
+    construction = "sort-free"
+    label = "sort-free Magnus circuit"
+    exponential = TwoWayExponential
+    polynomial = Polynomial(qsp.two_way_degree, qsp.two_way_error, qsp.two_way_phases)
+
+    @staticmethod
+    def encode(oracle: HamT, order: int, duration: Fraction, eps: float) -> MagnusEncoding:
+        self_inverse = oracle if oracle.self_inverse else SelfInverseHamT(oracle)
+        return SortFreeGenerator(self_inverse, order, duration, eps)
+
+    def quadrature(self, order: int, steps: int, points: int) -> float:
+        return midpoint_quadrature(self.facts, order, steps, points)

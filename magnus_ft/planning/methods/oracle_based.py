@@ -1,0 +1,127 @@
+"""What Magnus and Dyson share: a grid, HAM-T, and how the error is split between them."""
+
+import abc
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from typing import Any, ClassVar
+
+import attrs
+from qualtran import Bloq
+
+from bloqs.oracles.interface import HamT
+from bloqs.primitives.rotations import PauliRotations
+from magnus_ft.analysis.bounds.quadrature import Regularity, regularity
+from magnus_ft.planning.design import Design, ErrorBudget
+from magnus_ft.planning.methods.base import Method, Proposal
+from magnus_ft.planning.options import MOST_TIME_BITS, Options
+from magnus_ft.planning.oracles.source import OracleSource, exact_terms
+
+# Shares of the error left after truncation, for the grid and for the oracle; then the share of
+# what is still left for the series. Synthesis has the rest.
+_USUAL_SHARES = ((0.25,), (0.1,), (0.85,))
+_ALL_SHARES = ((0.8, 0.3, 0.08, 0.02), (0.5, 0.1, 0.005), (0.98, 0.3))
+
+# Alias sampling saves T gates on all but the shortest tables, but takes three registers of about
+# log(1 / error) qubits, which no simulation can hold. So toy grids keep to rotations for longer.
+_MOST_ROTATIONS = {"auto": 16, "toy": 512, "rotations": 2**62, "alias": 0}
+_MOST_TOY_POINTS = 64
+
+
+@attrs.frozen(cache_hash=True)
+class OracleMethod(Method):
+    # Where in its cell each grid point lies.
+    grid_offset: ClassVar[Fraction] = Fraction(1, 2)
+
+    @cached_property
+    def source(self) -> OracleSource:
+        return OracleSource(self.model, self.oracle_choice, self.grid_offset)
+
+    @cached_property
+    def facts(self) -> Regularity:
+        return regularity(self.model.turning_drive)
+
+    @abc.abstractmethod
+    def quadrature(self, order: Any, steps: int, points: int) -> float: ...
+
+    @abc.abstractmethod
+    def oracle_gain(self, order: Any, strength: float) -> float:
+        """By how much a step amplifies the oracle's error, given alpha h."""
+
+    @abc.abstractmethod
+    def with_series(
+        self, options: Options, order: Any, partial: Proposal, tolerance: float
+    ) -> Proposal | None:
+        """`partial` with the shortest series within `tolerance`, or None if it can have none."""
+
+    def least_error(self, options: Options, order: Any, steps: int, truncation: float) -> float:
+        fixed = self.quadrature(order, steps, options.points) if options.points else 0.0
+        return super().least_error(options, order, steps, truncation) + fixed
+
+    def proposals(
+        self, options: Options, order: Any, steps: int, truncation: float, *, thorough: bool
+    ) -> Iterator[Proposal]:
+        spare = options.error - OracleMethod.least_error(self, options, order, steps, truncation)
+        spare = spare if spare > 0 else options.error / 2
+        for_grid, for_oracle, for_series = _ALL_SHARES if thorough else _USUAL_SHARES
+        grids = {options.points or self._points(order, steps, share * spare) for share in for_grid}
+        for points, share in product(sorted(grids), for_oracle):
+            quadrature = self.quadrature(order, steps, points)
+            free = spare - (0 if options.points else quadrature)
+            for partial, added in self._with_oracles(options, order, steps, points, share * spare):
+                error = attrs.evolve(partial.error, truncation=truncation, quadrature=quadrature)
+                left = free - added
+                partial = Proposal(partial.design, error, left > 0)
+                for part in for_series:
+                    tolerance = part * (left if left > 0 else spare)
+                    if proposal := self.with_series(options, order, partial, tolerance):
+                        yield proposal
+
+    def _points(self, order: Any, steps: int, tolerance: float) -> int:
+        enough = (2**bits for bits in range(MOST_TIME_BITS))
+        fitting = (m for m in enough if self.quadrature(order, steps, m) <= tolerance)
+        return next(fitting, 2**MOST_TIME_BITS)
+
+    def _with_oracles(
+        self, options: Options, order: Any, steps: int, points: int, tolerance: float
+    ) -> Iterator[tuple[Proposal, float]]:
+        """A proposal for each oracle, with the error that the oracle adds."""
+        is_toy = options.prepare == "auto" and (options.points or 2**62) <= _MOST_TOY_POINTS
+        most_rotations = _MOST_ROTATIONS["toy" if is_toy else options.prepare]
+        pointwise = max(tolerance / self.oracle_gain(order, self.facts.size / steps), 1e-100)
+        for oracle in self.source.designs(steps, points, pointwise, most_rotations):
+            error = self.source.error(oracle, steps, points) * self.model.time
+            strength = (float(oracle.alpha) * self.model.time + error) / steps
+            added = error * self.oracle_gain(order, strength) if error else 0.0
+            design = Design(
+                method=self.name,
+                construction=self.construction,
+                order=order or 1,
+                steps=steps,
+                points=points,
+                oracle=oracle,
+            )
+            yield Proposal(design, ErrorBudget(oracle=added + self.model.input_error)), added
+
+    def strength(self, design: Design) -> Fraction:
+        """alpha h."""
+        assert design.oracle is not None
+        return design.oracle.alpha * self.duration(design)
+
+    def oracle(self, design: Design, step: int | None) -> HamT:
+        assert design.oracle is not None and design.points is not None
+        sizes = design.oracle, design.steps, design.points, design.rotation_error
+        return self.source.blank(*sizes) if step is None else self.source.oracle(*sizes, step)
+
+    def oracle_and_duration(self, design: Design, step: int | None) -> tuple[HamT, Fraction]:
+        oracle = self.oracle(design, step)
+        return oracle, 1 / (2 * Fraction(oracle.alpha)) if step is None else self.duration(design)
+
+    def closing(self, design: Design, *, blank: bool) -> Bloq | None:
+        """exp(-iAT), which leaves the interaction picture."""
+        model = self.model
+        if model.frame is None:
+            return None
+        terms, time = exact_terms(model.frame), Fraction(model.time)
+        return PauliRotations(terms, time, model.qubits, design.rotation_error)

@@ -1,0 +1,86 @@
+"""What a user needs to bring their own HAM-T."""
+
+from fractions import Fraction
+
+import numpy as np
+from attrs import frozen
+
+from bloqs.framework import bits_for
+from bloqs.oracles.external import StatedHamT
+from magnus_ft.errors import InputError
+
+
+@frozen(cache_hash=True)
+class Grid:
+    """The times at which one step samples H: `first` + m `spacing`, for m below `points`."""
+
+    first: Fraction
+    spacing: Fraction
+    points: int
+    qubits: int
+
+    @classmethod
+    def of_step(
+        cls, time: float, qubits: int, steps: int, points: int, step: int, offset: Fraction
+    ) -> "Grid":
+        spacing = Fraction(time) / (steps * points)
+        return cls((step * points + offset) * spacing, spacing, points, qubits)
+
+    @property
+    def time_bitsize(self) -> int:
+        return bits_for(self.points)
+
+    def at(self, index: Fraction | int) -> Fraction:
+        return self.first + index * self.spacing
+
+    @property
+    def centre(self) -> Fraction:
+        return self.at(Fraction(self.points - 1, 2))
+
+    @property
+    def times(self) -> np.ndarray:
+        return np.array([float(self.at(index)) for index in range(self.points)])
+
+
+@frozen(kw_only=True)
+class OracleCost:
+    """HAM-T known only by the cost of one controlled call. Pass it to `plan` as `oracle`.
+
+    Attributes:
+        alpha: Its normalisation.
+        ancillas: The qubits that it can leave dirty.
+        toffoli_per_time_bit: Toffolis for each bit of the time register, on top of `toffoli`.
+        work_qubits: Qubits that it borrows at zero and returns so.
+        epsilon: A bound on its distance from H at any grid point.
+        self_inverse: If not, the sort-free construction calls it twice as often.
+    """
+
+    alpha: float
+    ancillas: int
+    toffoli: int = 0
+    toffoli_per_time_bit: int = 0
+    t_gates: int = 0
+    work_qubits: int = 0
+    epsilon: float = 0.0
+    self_inverse: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        counts = (self.toffoli, self.toffoli_per_time_bit, self.t_gates, self.work_qubits)
+        if not (0 < self.alpha < np.inf and self.ancillas >= 1 and min(*counts, self.epsilon) >= 0):
+            raise InputError(
+                f"{self} is out of range. Give a positive alpha, at least one ancilla, and no "
+                "negative cost."
+            )
+
+    def __call__(self, grid: Grid) -> StatedHamT:
+        return StatedHamT(
+            alpha=self.alpha,
+            time_bitsize=grid.time_bitsize,
+            ancilla_bitsize=self.ancillas,
+            system_bitsize=grid.qubits,
+            toffoli=self.toffoli + self.toffoli_per_time_bit * grid.time_bitsize,
+            t_gates=self.t_gates,
+            work_qubits=self.work_qubits,
+            epsilon=self.epsilon,
+            self_inverse=self.self_inverse,
+        )

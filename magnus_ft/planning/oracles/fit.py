@@ -1,0 +1,130 @@
+"""Degrees, cuts and a normalisation that are proved to serve for every step at once."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from magnus_ft.analysis.drive import Drive
+from magnus_ft.analysis.functions.carriers import Component
+from magnus_ft.analysis.functions.cuts import (
+    extra_cuts,
+    longest_pieces,
+    most_in_a_step,
+    natural_cuts,
+)
+from magnus_ft.analysis.functions.enclosure import ROUND_UP, Enclosure
+from magnus_ft.planning.design import OracleDesign
+from magnus_ft.problem import Constant
+
+# Each lower cap trades powers of the position for pieces.
+_DEGREE_CAPS = (8, 4, 2)
+_MOST_EXTRA_CUTS = 20_000
+
+# A piece's window is centred to within half a grid point, which is up to a quarter of the piece.
+_RADIUS_IN_A_PIECE = 0.75
+
+# For a Hamiltonian that is zero throughout, in units of 1 / T.
+_LEAST_ALPHA = 2.0**-60
+
+
+def columns(drive: Drive, style: str) -> tuple[list[tuple[int, Component]], Enclosure]:
+    """The functions that this style expands, each with its term's number, and their bounds."""
+    if style == "carriers":
+        return drive.parts, drive.envelopes
+    return [(i, Component(term.coefficient)) for i, term in enumerate(drive.terms)], drive.cells
+
+
+@lru_cache(maxsize=64)
+def constant_alpha(drive: Drive, style: str) -> Fraction | None:
+    """The exact 1-norm, if nothing that this style expands changes in time."""
+    total = Fraction(0)
+    for number, part in columns(drive, style)[0]:
+        if not isinstance(part.envelope, Constant):
+            return None
+        weights = (abs(Fraction(weight)) for _, weight in drive.terms[number].operator.terms)
+        total += abs(part.envelope.value) * sum(weights)
+    return total or None
+
+
+def _alpha(drive: Drive, style: str, bound: float) -> Fraction:
+    rounded_up = Fraction(max(bound, _LEAST_ALPHA) * ROUND_UP / drive.time)
+    return constant_alpha(drive, style) or rounded_up
+
+
+@lru_cache(maxsize=64)
+def pointwise_design(drive: Drive, style: str) -> OracleDesign:
+    """For the styles that hold H itself at each grid point."""
+    alpha = _alpha(drive, style, drive.peak())
+    return OracleDesign(style=style, alpha=alpha, degrees=(0,) * len(drive.terms))
+
+
+def expansion_designs(drive: Drive, steps: int, tolerance: float) -> Iterator[OracleDesign]:
+    """The feasible ways to expand H to within `tolerance` / T."""
+    for style in ("polynomial", "carriers")[: 1 + drive.has_carriers]:
+        fitter, highest = _fitter(drive, style), np.inf
+        for cap in _DEGREE_CAPS:
+            if cap < highest and (design := fitter.fit(1 / steps, tolerance, cap)):
+                highest = max(design.degrees)
+                yield design
+
+
+class _Fitter:
+    def __init__(self, drive: Drive, style: str) -> None:
+        self._drive, self._style = drive, style
+        parts, self._cells = columns(drive, style)
+        norms = drive.norms[[number for number, _ in parts]]
+        self._sizes = np.ascontiguousarray((self._cells.taylor * norms[:, None]).transpose(2, 1, 0))
+        self._rough = ((self._cells.high - self._cells.low) * self._cells.rough).max(axis=0) * norms
+        self._natural = natural_cuts(self._cells)
+        self._natural_pieces = longest_pieces(self._cells, self._natural)
+
+    def fit(self, step: float, tolerance: float, cap: int) -> OracleDesign | None:
+        share = tolerance / len(self._rough)
+        cuts, extra, pieces = self._natural, np.zeros(0), self._natural_pieces
+        degrees, errors = self._degrees(step, cuts, pieces, share, cap)
+        if errors.max() > share:
+            with np.errstate(divide="ignore", over="ignore"):
+                radius = (share / ROUND_UP**16 / self._sizes[cap + 1].max(axis=0)) ** (
+                    1 / (cap + 1)
+                )
+            present = np.minimum(step / 2 / _RADIUS_IN_A_PIECE, pieces)
+            found = extra_cuts(self._cells, radius / _RADIUS_IN_A_PIECE, present, _MOST_EXTRA_CUTS)
+            if found is None:
+                return None
+            extra, cuts = found, np.union1d(cuts, found)
+            pieces = longest_pieces(self._cells, cuts)
+            degrees, errors = self._degrees(step, cuts, pieces, share, cap)
+        reach = np.minimum(step / 2, pieces)
+        one_norms = sum(
+            (self._sizes[k, degrees >= k] * reach**k).sum(axis=0) for k in range(degrees.max() + 1)
+        )
+        return OracleDesign(
+            style=self._style,
+            alpha=_alpha(self._drive, self._style, float(np.max(one_norms))),
+            fit_error=float((errors + self._rough).sum()) * ROUND_UP / self._drive.time,
+            degrees=tuple(degrees.tolist()),
+            cuts=tuple(extra.tolist()),
+            pieces=most_in_a_step(cuts, step * self._drive.time) + 1,
+        )
+
+    def _degrees(
+        self, step: float, cuts: np.ndarray, pieces: np.ndarray, share: float, cap: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each column, the least degree whose Lagrange remainder is within `share`."""
+        radius = np.minimum(step / 2, _RADIUS_IN_A_PIECE * pieces) if len(cuts) else step / 2
+        degrees, errors = np.zeros(len(self._rough), dtype=int), np.full(len(self._rough), np.inf)
+        for degree in range(cap + 1):
+            pending = errors > share
+            if not pending.any():
+                break
+            with np.errstate(invalid="ignore", over="ignore"):
+                remainders = (self._sizes[degree + 1, pending] * radius ** (degree + 1)).max(axis=1)
+            degrees[pending], errors[pending] = degree, np.nan_to_num(remainders, nan=np.inf)
+        return degrees, errors
+
+
+@lru_cache(maxsize=16)
+def _fitter(drive: Drive, style: str) -> _Fitter:
+    return _Fitter(drive, style)
