@@ -104,7 +104,7 @@ class Expansion:
         if series[0] < 0:
             raise InputError(
                 f"A coefficient takes a root of a negative number near "
-                f"t = {float(self._inside):g}, so it is not real. Change the expression or the time."
+                f"t = {float(self._inside):g}, so it is not real. Change the expression."
             )
         self.smooth = self.smooth and not series.coeffs()
         top = series[0].upper()
