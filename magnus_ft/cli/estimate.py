@@ -1,20 +1,15 @@
 """a plan and its cost for each order"""
 
 import argparse
-import json
 
-from magnus_ft.cli.arguments import add_problem_arguments, load_problem, planning_options
+from magnus_ft.cli.arguments import add_problem_arguments
+from magnus_ft.cli.tabulate import add_table_arguments, tabulate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_arguments(parser)
+    add_table_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    problem = load_problem(arguments)
-    from magnus_ft.output.text import estimate_text
-    from magnus_ft.planning.planner import estimate
-
-    found = estimate(problem, **planning_options(arguments))
-    print(json.dumps(found.to_dict()) if arguments.json else estimate_text(found))
-    return 0
+    return tabulate(arguments, "estimate")

@@ -1,7 +1,63 @@
 """Plans as text for a terminal."""
 
+import textwrap
+from collections.abc import Sequence
+
+from magnus_ft.costs.physical import PhysicalCost
+from magnus_ft.output import plan_tables, wording
+from magnus_ft.output.table import Column, Table
 from magnus_ft.planning.planner import Estimate
 
+WIDTH = 100
 
-def estimate_text(estimate: Estimate) -> str:
-    return "\n".join(str(plan.to_dict()) for plan in estimate.plans)
+_MARKS = {"cheapest": "*", "misses the target": "!", "measured": "~", "uncertified": "?"}
+
+
+def estimate_text(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> str:
+    """The table, the recommendation, its error budget, and `physical` if there is one a plan."""
+    best = estimate.best
+    subject = "" if plan_tables.compares_methods(estimate) else f"; the {best.builder.label}"
+    blocks = [
+        _wrapped(wording.title(best.problem), wording.request(best) + subject),
+        _plan_lines(estimate),
+        _wrapped(wording.recommendation(estimate), *wording.caveats(estimate.plans)),
+        _titled(plan_tables.budget_table(best)),
+    ]
+    if physical:
+        blocks.append(_titled(plan_tables.physical_table(estimate, physical)))
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def _plan_lines(estimate: Estimate) -> list[str]:
+    plans, remarks = estimate.plans, plan_tables.remarks(estimate)
+    leading = [Column("", ["".join(_MARKS[remark] for remark in each) for each in remarks])]
+    used = {remark for each in remarks for remark in each}
+    key = [f"{mark} {remark}" for remark, mark in _MARKS.items() if remark in used]
+    if plan_tables.compares_methods(estimate):
+        # The full names leave no room for the numbers.
+        leading.append(Column("method", [plan.construction or plan.method for plan in plans]))
+        key.append("(paper and sort-free are Magnus)")
+    for exact_below in (1e9, 1e7, 1e5, 1e3):
+        lines = Table("", [*leading, *plan_tables.plan_columns(plans, exact_below)]).lines()
+        if max(map(len, lines)) <= WIDTH:
+            break
+    else:
+        lines = _closer(lines)
+    return [*lines, "   ".join(key)]
+
+
+def _closer(lines: list[str]) -> list[str]:
+    """With one space between columns."""
+    blank = [set(characters) == {" "} for characters in zip(*lines, strict=True)]
+    spare = {index for index in range(1, len(blank)) if blank[index] and blank[index - 1]}
+    return ["".join(each for at, each in enumerate(line) if at not in spare) for line in lines]
+
+
+def _titled(table: Table) -> list[str]:
+    grid = [f"   {line}" for line in table.lines()]
+    return [*_wrapped(table.caption), *grid, *_wrapped(*table.notes)]
+
+
+def _wrapped(*paragraphs: str) -> list[str]:
+    wrapper = textwrap.TextWrapper(WIDTH, break_on_hyphens=False)
+    return [line for paragraph in paragraphs for line in wrapper.wrap(paragraph)]

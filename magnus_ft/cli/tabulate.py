@@ -1,0 +1,63 @@
+"""What `estimate` and `compare` share: the options for their tables, and the printing."""
+
+import argparse
+import json
+from pathlib import Path
+
+import magnus_ft
+from magnus_ft.cli.arguments import load_problem, planning_options
+from magnus_ft.cli.machine import add_machine_arguments, machine_options
+from magnus_ft.errors import InputError
+from magnus_ft.files import check_writable, write_whole
+
+_FORMS = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
+
+
+def add_table_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--table", choices=_FORMS.values(), help="give the tables in this form")
+    parser.add_argument(
+        "-o", "--output", metavar="PATH", help="write the tables to a .csv, .md or .tex file"
+    )
+    group = add_machine_arguments(parser)
+    group.add_argument(
+        "--physical", action="store_true", help="add it; any of the options above implies this"
+    )
+
+
+def tabulate(arguments: argparse.Namespace, planner: str) -> int:
+    """Run the function of `magnus_ft` named `planner`, and print or write its plans."""
+    form = _table_form(arguments)
+    problem = load_problem(arguments)
+    machine = machine_options(arguments)
+    from magnus_ft.costs.physical import physical_cost
+    from magnus_ft.output.plan_tables import estimate_table
+    from magnus_ft.output.text import estimate_text
+
+    found = getattr(magnus_ft, planner)(problem, **planning_options(arguments))
+    on_hardware = found.plans if arguments.physical or machine else ()
+    physical = [physical_cost(plan, **machine) for plan in on_hardware]
+    if form and arguments.output:
+        write_whole(arguments.output, estimate_table(found, form, physical))
+    if arguments.json:
+        document = found.to_dict()
+        for entry, cost in zip(document["plans"], physical, strict=False):
+            entry["physical"] = cost.to_dict()
+        print(json.dumps(document))
+    elif form and not arguments.output:
+        print(estimate_table(found, form, physical), end="")
+    else:
+        print(estimate_text(found, physical))
+    return 0
+
+
+def _table_form(arguments: argparse.Namespace) -> str | None:
+    if arguments.output is None:
+        if arguments.table and arguments.json:
+            raise InputError("--table and --json both want standard output. Add -o PATH.")
+        return arguments.table
+    check_writable(arguments.output)
+    if form := arguments.table or _FORMS.get(Path(arguments.output).suffix.lower()):
+        return form
+    raise InputError(
+        f"-o {arguments.output} names no kind of table. End it in .csv, .md or .tex, or add --table."
+    )

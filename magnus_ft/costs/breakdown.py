@@ -1,0 +1,139 @@
+"""Where the T gates go: a call graph's T count, split into disjoint named parts."""
+
+from collections import Counter
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from attrs import frozen
+from qualtran import Bloq
+from qualtran.resource_counting import get_bloq_callee_counts
+
+from bloqs.baselines.dyson import DysonSeries, DysonStep
+from bloqs.baselines.product_formula import LayerExponential
+from bloqs.evolution.exponential import Exponential
+from bloqs.evolution.product import CountFailure
+from bloqs.framework import unwrap
+from bloqs.magnus.generator import MagnusEncoding
+from bloqs.magnus.paper import PermutationCoefficient, PermutedSelect
+from bloqs.magnus.sort_free import CubeCoefficient
+from bloqs.oracles.external import BloqHamT, ExactHamT, StatedHamT
+from bloqs.oracles.frame import FrameEvolution
+from bloqs.oracles.interface import HamT
+from bloqs.oracles.time_functions import Carrier, FindPiece, Position
+from bloqs.primitives.lookup import SelectPaulis
+from bloqs.primitives.permutations import PermutationState
+from bloqs.primitives.prepare import Prepare
+from bloqs.primitives.rotations import HammingWeightRotations, PauliRotations
+from bloqs.primitives.sorting import SortingNetwork, TimeOrderedState
+from magnus_ft.costs.rollup import is_gate, tally
+
+
+class _Rule(NamedTuple):
+    """Gates below a Bloq of these `kinds` go by `name`, unless an `inner` rule claims them."""
+
+    kinds: Any
+    name: str
+    inner: tuple["_Rule", ...] = ()
+
+
+_ORACLE_PREFIX = "HAM-T: "
+
+_ORACLE = _Rule(
+    HamT,
+    _ORACLE_PREFIX + "decoding the term",
+    (
+        _Rule(BloqHamT | ExactHamT | StatedHamT, _ORACLE_PREFIX + "as given"),
+        _Rule(Prepare, _ORACLE_PREFIX + "loading weights"),
+        _Rule(SelectPaulis, _ORACLE_PREFIX + "selecting Pauli strings"),
+        _Rule(FindPiece | Position | Carrier, _ORACLE_PREFIX + "functions of time"),
+        _Rule(FrameEvolution, _ORACLE_PREFIX + "turning with the frame"),
+    ),
+)
+_IN_A_SERIES = (
+    _ORACLE,
+    _Rule(TimeOrderedState | SortingNetwork, "Sorting the times"),
+    _Rule(PermutationState, "Preparing permutations"),
+    _Rule(PermutedSelect, "Routing times to HAM-T", (_ORACLE,)),
+    _Rule(CubeCoefficient | PermutationCoefficient, "Magnus coefficients"),
+)
+_SERIES = _Rule(MagnusEncoding | DysonSeries, "Choosing the order", _IN_A_SERIES)
+_RULES = (
+    *_IN_A_SERIES,
+    _SERIES,
+    _Rule(Exponential, "Signal processing", (_SERIES,)),
+    _Rule(DysonStep, "Amplitude amplification", (_SERIES,)),
+    _Rule(CountFailure, "Checking ancillas between steps"),
+    _Rule(
+        LayerExponential,
+        "Single rotations",
+        (_Rule(HammingWeightRotations, "Rotations phased by Hamming weight"),),
+    ),
+    _Rule(PauliRotations, "Leaving the frame"),
+)
+_UNNAMED = "Other gates"
+
+
+@frozen
+class Part:
+    """The T gates spent on one job.
+
+    Attributes:
+        rotation_t: How many of them synthesise rotations. The rest are Toffolis and bare T gates.
+    """
+
+    name: str
+    t_count: int
+    rotation_t: int
+
+    @property
+    def in_oracle(self) -> bool:
+        return self.name.startswith(_ORACLE_PREFIX)
+
+
+@frozen
+class Breakdown:
+    """Disjoint parts, largest first, that add up exactly to a Bloq's T count."""
+
+    parts: tuple[Part, ...]
+
+    @property
+    def t_count(self) -> int:
+        return sum(part.t_count for part in self.parts)
+
+    @property
+    def oracle_t_count(self) -> int:
+        """The T gates inside HAM-T."""
+        return sum(part.t_count for part in self.parts if part.in_oracle)
+
+    @property
+    def rotation_t(self) -> int:
+        return sum(part.rotation_t for part in self.parts)
+
+
+def breakdown(bloq: Bloq) -> Breakdown:
+    """Split the T count of a Bloq without symbols.
+
+    >>> breakdown(SortingNetwork(2, 3)).parts[0].name
+    'Sorting the times'
+    """
+    every, rotations = _split(bloq, _UNNAMED, _RULES)
+    return Breakdown(
+        tuple(Part(name, count, rotations[name]) for name, count in every.most_common() if count)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _split(bloq: Bloq, name: str, rules: tuple[_Rule, ...]) -> tuple[Counter[str], Counter[str]]:
+    """All T gates by name, and those in rotations."""
+    for rule in rules:
+        if isinstance(unwrap(bloq), rule.kinds):
+            return _split(bloq, rule.name, rule.inner)
+    callees = get_bloq_callee_counts(bloq) if rules and not is_gate(bloq) else []
+    if not callees:
+        counts = tally(bloq)
+        return Counter({name: int(counts.t_count)}), Counter({name: int(counts.rotation_t)})
+    totals: tuple[Counter[str], Counter[str]] = Counter(), Counter()
+    for callee, times in callees:
+        for total, below in zip(totals, _split(callee, name, rules), strict=True):
+            total.update({part: count * int(times) for part, count in below.items()})
+    return totals

@@ -1,0 +1,110 @@
+"""What is said about plans, in the same words in a terminal, a notebook and the report."""
+
+from collections.abc import Sequence
+
+from magnus_ft.costs.physical import PhysicalCost
+from magnus_ft.output.notation import counted, duration, one_line, setting, upper_bound
+from magnus_ft.planning.oracles.external import OracleCost
+from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.planner import Estimate
+from magnus_ft.problem import Problem
+
+
+def title(problem: Problem) -> str:
+    return one_line(problem.title) or "Untitled problem"
+
+
+def request(plan: Plan) -> str:
+    """The size of the problem, and the error asked for."""
+    problem = plan.problem
+    frame = " and a frame" if problem.frame else ""
+    return (
+        f"{counted(problem.qubits, 'qubit')}, {counted(len(problem.terms), 'term')}{frame}, "
+        f"T = {problem.time:g}, target error {setting(plan.target)}"
+    )
+
+
+def method_name(plan: Plan) -> str:
+    """Such as "Sort-free Magnus", to head a row or a curve."""
+    label = plan.builder.label.removesuffix(" circuit")
+    return label[0].upper() + label[1:]
+
+
+def plan_name(plan: Plan) -> str:
+    return f"{plan.builder.label} of order {plan.order} in {counted(plan.steps, 'step')}"
+
+
+def standing(plan: Plan) -> str:
+    """How the error is known: `proved`, `measured` or `uncertified`."""
+    return "proved" if plan.certified else "measured" if plan.bound == "measured" else "uncertified"
+
+
+def price(plan: Plan) -> str:
+    cost = plan.cost
+    aside = ", HAM-T aside," if has_free_oracle(plan) else ""
+    return f"{counted(cost.t_count, 'T gate')}{aside} on {counted(cost.qubits, 'logical qubit')}"
+
+
+def outcome(plan: Plan) -> str:
+    error = upper_bound(plan.error.total)
+    known = {
+        "proved": f"a proved error of at most {error}",
+        "measured": f"a measured error of {error}",
+        "uncertified": f"an uncertified error of {error}",
+    }
+    return f"{price(plan)}, with {known[standing(plan)]}"
+
+
+def recommendation(estimate: Estimate) -> str:
+    """One sentence."""
+    best = estimate.best
+    if not best.meets_error:
+        return (
+            f"No plan meets the target error of {setting(best.target)}; the nearest is the "
+            f"{plan_name(best)}: {outcome(best)}."
+        )
+    aim = "For the fewest queries, use" if estimate.minimize == "queries" else "Use"
+    return f"{aim} the {plan_name(best)}: {outcome(best)}."
+
+
+def has_free_oracle(plan: Plan) -> bool:
+    return plan.oracle == "exact" and plan.cost.queries is not None
+
+
+def caveats(plans: Sequence[Plan]) -> list[str]:
+    """What a reader must know before trusting the numbers of `plans`."""
+    standings = set(map(standing, plans))
+    with_oracle = [plan for plan in plans if plan.cost.queries is not None]
+    applies = {
+        "The exact oracle is counted as free, so the gate counts leave out HAM-T.": any(
+            map(has_free_oracle, plans)
+        ),
+        "HAM-T is counted at the cost that was stated for it.": any(
+            isinstance(plan.oracle, OracleCost) for plan in with_oracle
+        ),
+        "A measured error comes from a numerical solution of this problem; it is not a proof.": (
+            "measured" in standings
+        ),
+        "An uncertified error rests on samples of a Python function; it is not a proof.": (
+            "uncertified" in standings
+        ),
+        "To reach the target, fix fewer of the steps, points, degree and rotation error, or raise "
+        "the order or the error.": not any(plan.meets_error for plan in plans),
+    }
+    return [sentence for sentence, holds in applies.items() if holds]
+
+
+def machine_notes(costs: Sequence[PhysicalCost]) -> list[str]:
+    machine = costs[0].machine
+    cycle = duration(machine.cycle_time) if machine.cycle_time >= 1e-3 else None
+    notes = [
+        f"Surface code with one CCZ factory, a physical error rate of {setting(machine.error_rate)}"
+        f", a cycle of {cycle or f'{machine.cycle_time * 1e6:g} us'} and a failure budget of "
+        f"{setting(machine.failure_budget)} a run."
+    ]
+    if not all(cost.meets_budget for cost in costs):
+        notes.append(
+            "Over budget: at this error rate no two-level factory is reliable enough for so many "
+            "gates, whatever its distance. Lower the error rate or raise the failure budget."
+        )
+    return notes
