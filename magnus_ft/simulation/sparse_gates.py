@@ -23,6 +23,19 @@ _POWER_GATES = frozenset(
 )
 
 
+class BlockDiagonal(cirq.Gate):
+    """Applies `blocks[value]` to its last qubits, where `value` is held by those before them.
+
+    It is never expanded into one matrix, and the sparse simulator takes any blocks, unitary or not.
+    """
+
+    def __init__(self, blocks: np.ndarray) -> None:
+        self.blocks = blocks
+
+    def _num_qubits_(self) -> int:
+        return (self.blocks.shape[0] * self.blocks.shape[1]).bit_length() - 1
+
+
 class GateTranslator:
     """Numbers qubits as it meets them, and analyses each gate once."""
 
@@ -70,6 +83,8 @@ class GateTranslator:
             if key not in self._by_value:
                 self._by_value[key] = _analyse(gate)
             steps = self._by_value[key]
+        elif isinstance(gate, BlockDiagonal):
+            steps = [(apply_blocks, tuple(range(gate.num_qubits())), gate.blocks)]
         elif isinstance(gate, cirq.ControlledGate):
             wires, count = tuple(range(gate.num_qubits())), gate.num_controls()
             inner = _on(self._gate_steps(gate.sub_gate), wires[count:])

@@ -1,0 +1,50 @@
+"""A verification as text for a terminal."""
+
+from magnus_ft.planning.plan import Plan
+from magnus_ft.simulation.verification import ROUNDING_ALLOWANCE, Layer, Verification
+
+_HEADINGS = ("layer", "against", "steps", "measured", "bound", "result", "simulator", "ran as")
+
+
+def verification_text(result: Verification) -> str:
+    plan = result.plan
+    rows = [_HEADINGS, *(_row(layer, plan.steps) for layer in result.layers)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    failed = [layer.name for layer in result.layers if not layer.passed]
+    return "\n".join(
+        [
+            *filter(None, [plan.problem.title]),
+            _size(plan),
+            "",
+            *table,
+            "",
+            f"Success probability: at least {result.success_probability:.6f} on any state.",
+            f"Bounds leave out rotation synthesis, and allow {ROUNDING_ALLOWANCE:g} for rounding.",
+            *result.notes,
+            f"FAILED: {', '.join(failed)}." if failed else "PASSED",
+        ]
+    )
+
+
+def _size(plan: Plan) -> str:
+    sizes = [("order", plan.order), ("steps", plan.steps)]
+    sizes += [("points", plan.points), ("degree", plan.degree)]
+    parts = [f"{name} {value:,}" for name, value in sizes if value]
+    if plan.points:
+        parts.append(f"{plan.oracle if isinstance(plan.oracle, str) else 'custom'} oracle")
+    qubits = f"qubits {plan.cost.qubits:,} (system {plan.problem.qubits})"
+    return f"The {plan.builder.label}: {', '.join([*parts, qubits])}"
+
+
+def _row(layer: Layer, steps: int) -> tuple[str, ...]:
+    return (
+        layer.name,
+        layer.against,
+        "all" if len(layer.steps) == steps else ",".join(map(str, layer.steps)),
+        f"{layer.distance:.1e}",
+        f"{layer.bound:.1e}" if layer.bound else "0",
+        "FAILED" if not layer.passed else "vacuous" if layer.vacuous else "ok",
+        layer.simulator,
+        layer.how,
+    )

@@ -1,0 +1,115 @@
+"""Checks on the real ancilla registers, of all that a stand-in with one ancilla could hide."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import cirq
+import numpy as np
+from qualtran import Bloq
+
+from bloqs.evolution.product import Evolution
+from bloqs.framework import Controlled
+from bloqs.framework.to_cirq import register_qubits
+from magnus_ft.simulation.recording import recorded_weights
+from magnus_ft.simulation.sparse_gates import BlockDiagonal
+from magnus_ft.simulation.sparse_program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse_state import SparseState
+from magnus_ft.simulation.stand_ins import (
+    MOST_AMPLITUDES,
+    Call,
+    Qubits,
+    dilation,
+    replaced,
+    selected_blocks,
+    with_calls,
+)
+
+# Any number will do that leaks well and is no special point of a polynomial.
+_PROBE = 0.37
+
+
+def distance_of_square_from_one(bloq: Bloq, gates: Sequence[cirq.Operation], inputs: int) -> float:
+    """|U U v - v|, for a random unit vector v on `inputs` basis states of all the registers."""
+    qubits = [qubit for register in register_qubits(bloq).values() for qubit in register]
+    program = SparseProgram(2 * _without_outer_hadamards(gates, qubits), qubits, Deadline(None))
+    random = np.random.default_rng(0)
+    bits = np.unique(random.integers(2, size=(len(qubits), inputs)), axis=1)
+    vector = np.exp(2j * np.pi * random.random(bits.shape[1])) / np.sqrt(bits.shape[1])
+    state = SparseState(program.width, vector, MOST_AMPLITUDES)
+    for wire, values in enumerate(bits):
+        state.write([wire], values)
+
+    def entries() -> dict[bytes, complex]:
+        keys = map(bytes, state.octets(range(len(qubits))).T)
+        return dict(zip(keys, state.amplitudes().tolist(), strict=True))
+
+    before = entries()
+    program.run(state)
+    after = entries()
+    return float(np.linalg.norm([after.get(key, 0) - before.get(key, 0) for key in before | after]))
+
+
+def _without_outer_hadamards(
+    gates: Sequence[cirq.Operation], qubits: Qubits
+) -> list[cirq.Operation]:
+    """H W H squares to one if and only if W does, and W keeps basis states sparse."""
+    last = {qubit: index for index, gate in enumerate(gates) for qubit in gate.qubits}
+    first = {qubit: index for index, gate in [*enumerate(gates)][::-1] for qubit in gate.qubits}
+    ends = [{first[qubit], last[qubit]} for qubit in qubits if qubit in first]
+    pairs = [pair for pair in ends if [gates[index].gate for index in pair] == [cirq.H] * 2]
+    outer = set().union(*pairs)
+    return [gate for index, gate in enumerate(gates) if index not in outer]
+
+
+def control_distance(encoding: Bloq, weights: Sequence[np.ndarray]) -> float:
+    """How far the controlled form is from `weights` when on, and from the identity when off."""
+    off, on = (recorded_weights(Controlled(encoding), control=value) for value in (0, 1))
+    off[0] = off[0] - 1
+    differences = [*off, *(found - expected for found, expected in zip(on, weights, strict=True))]
+    # Products of blocks have norm 1 at most, so the sum bounds the distance for any oracle.
+    return float(sum(np.abs(difference).sum() for difference in differences))
+
+
+def reflection_distance(step: Bloq, encoding: type) -> float:
+    """How much the step changes when its encoding leaks into all its ancillas instead of one."""
+    one, every = (_response(step, encoding, _PROBE, everywhere) for everywhere in (False, True))
+    return abs(one - every)
+
+
+def counter_distance(evolution: Evolution, step: type) -> float:
+    """How much leaked amplitude comes back, when each step is a number that leaks a great deal."""
+    distances = []
+    for steps, everywhere in [(evolution.steps, False), (min(evolution.steps, 2), True)]:
+        product = attrs.evolve(evolution, steps=steps, closing=None)
+        # A counter that is too short shows only if amplitude can stay leaked for many steps.
+        value = steps / (steps + 1)
+        distances.append(abs(abs(_response(product, step, value, everywhere)) - value**steps))
+    return max(distances)
+
+
+def _response(bloq: Any, callee: type, value: float, everywhere: bool) -> complex:
+    """The block of `bloq`, when that of each `callee` is the number `value`."""
+    unitary = dilation(np.full((1, 1, 1), value))
+
+    def stand_in(call: Call) -> list[cirq.Operation]:
+        ancillas = call.registers["ancilla"]
+        leak = call.apply(unitary, ancillas[:1])
+        if not everywhere:
+            return [leak]
+        return [*_sharing(ancillas, -1)[::-1], leak, *_sharing(ancillas, 1)]
+
+    gates = replaced(with_calls(bloq, [callee]), stand_in)
+    return complex(selected_blocks(gates, [], [], 1, 1)[0].item())
+
+
+def _sharing(qubits: Qubits, direction: int) -> list[cirq.Operation]:
+    """Leaves zero as it is, and turns 10...0 into an equal sum of the states with one bit set."""
+    rotations = []
+    for index in range(len(qubits) - 1):
+        stays = (len(qubits) - index) ** -0.5
+        moves = direction * np.sqrt(1 - stays**2)
+        matrix = np.eye(4, dtype=complex)
+        matrix[1:3, 1:3] = [[stays, moves], [-moves, stays]]
+        rotations.append(BlockDiagonal(matrix[None]).on(*qubits[index : index + 2]))
+    return rotations

@@ -1,0 +1,90 @@
+"""Estimates of the time that a simulation takes, in seconds on one ordinary core.
+
+They choose sizes and routes from counts alone, so a result never depends on the machine's load.
+"""
+
+from typing import Any
+
+from bloqs.baselines.dyson import DysonSeries
+from bloqs.magnus.paper import PaperGenerator
+from bloqs.primitives.permutations import FactorialProduct
+from magnus_ft.costs.rollup import tally
+from magnus_ft.planning.plan import Plan
+from magnus_ft.simulation.recording import has_measured_coefficient
+from magnus_ft.simulation.stand_ins import MOST_AMPLITUDES
+
+# A layer runs from gates alone if it takes no longer than this.
+SECONDS_FOR_GATES = 3.0
+MOST_SECONDS = 600.0
+
+_PER_GATE = 8e-5
+_PER_GATE_AND_AMPLITUDE = 6e-9
+_PER_REGROUPED_AMPLITUDE = 1.5e-7
+_PER_MULTIPLICATION = 1e-9
+_PER_STEP = 0.01
+
+_UNREACHABLE = 1e30
+
+
+def _amplitudes(qubits: int) -> float:
+    return 2.0**qubits if qubits < MOST_AMPLITUDES.bit_length() else _UNREACHABLE
+
+
+def gate_seconds(bloq: Any, columns: int | None = None) -> float:
+    """For the block of a block encoding from gates alone, or for some of its columns."""
+    amplitudes = _amplitudes(bloq.ancilla_bitsize + bloq.system_bitsize)
+    amplitudes *= columns or 2.0**bloq.system_bitsize
+    return tally(bloq).gates * (_PER_GATE + _PER_GATE_AND_AMPLITUDE * amplitudes)
+
+
+def oracle_spread(oracle: Any) -> int:
+    """Each value of the ancillas picks one Pauli string, so the system hardly spreads."""
+    return 2 << oracle.ancilla_bitsize
+
+
+def oracle_seconds(plan: Plan, oracle: Any) -> float:
+    """For the block at every grid point of one step."""
+    qubits = oracle.time_bitsize + oracle.system_bitsize
+    if plan.oracle == "exact":
+        return _PER_STEP + _PER_MULTIPLICATION * 8 * _amplitudes(qubits) ** 3
+    amplitudes = _amplitudes(oracle.ancilla_bitsize + 1) * _amplitudes(qubits)
+    return _PER_STEP + tally(oracle).gates * (_PER_GATE + _PER_GATE_AND_AMPLITUDE * amplitudes)
+
+
+def recording_seconds(encoding: Any) -> float:
+    qubits = encoding.ancilla_bitsize - encoding.order * encoding.oracle.ancilla_bitsize
+    if has_measured_coefficient(encoding):
+        qubits -= FactorialProduct(encoding.order).product_bitsize + 1
+    return 8 * _PER_REGROUPED_AMPLITUDE * _amplitudes(qubits)
+
+
+def encoding_of(step: Any) -> Any:
+    """The Magnus generator or the Dyson series that a step calls."""
+    return step.generator if hasattr(step, "generator") else step.series
+
+
+def layered_seconds(plan: Plan) -> float:
+    """For the block of the whole evolution, with each layer standing in for itself in the next."""
+    if plan.points is None:
+        return gate_seconds(plan.bloq)
+    step = plan.builder.bare_step(plan.design, 0)
+    encoding, entries = encoding_of(step), 4.0**plan.problem.qubits
+    calls = tally(step).queries // tally(encoding).queries
+    terms = encoding.terms if isinstance(encoding, PaperGenerator) else [encoding]
+    products = _amplitudes(plan.order * plan.design.time_bitsize) * entries
+    regroupings = calls * (4 if isinstance(encoding, DysonSeries) else 16)
+    each_step = (
+        oracle_seconds(plan, encoding.oracle)
+        + 2 * _PER_MULTIPLICATION * products
+        + _PER_REGROUPED_AMPLITUDE * regroupings * entries
+    )
+    # The check of the reflections takes two gates for each ancilla of each call.
+    once = sum(map(recording_seconds, terms)) + 8 * _PER_GATE * calls * encoding.ancilla_bitsize
+    return once + plan.steps * each_step
+
+
+def solver_seconds(plan: Plan) -> float:
+    """For the lab-frame propagator, which takes about 40 evaluations of H for each radian."""
+    model = plan.model
+    radians = model.drive.peak() + (model.frame.norm * model.time if model.frame else 0)
+    return 40 * radians * (3e-5 + _PER_MULTIPLICATION * 8.0**model.qubits / 2)

@@ -1,0 +1,153 @@
+"""Circuits in which a measured block stands in for a sub-circuit."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import cirq
+import numpy as np
+from qualtran import Bloq
+
+from bloqs.framework import Controlled, Inverse, bits_for, unwrap
+from bloqs.framework.program import register_bits
+from bloqs.framework.to_cirq import operations, register_qubits
+from magnus_ft.simulation.sparse_gates import BlockDiagonal
+from magnus_ft.simulation.sparse_program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse_state import SparseState
+
+# About 2 GB.
+MOST_AMPLITUDES = 1 << 24
+_AMPLITUDES_IN_A_BATCH = 1 << 18
+
+# The square root would turn a rounding error in a singular value of 1 into a leak of 1e-8.
+_LEAST_LEAK = 1e-13
+
+Qubits = Sequence[cirq.Qid]
+
+
+class Call(NamedTuple):
+    """One use of `bloq`, perhaps controlled or inverted, that has been left undecomposed."""
+
+    bloq: Bloq
+    controls: Qubits
+    inverted: bool
+    registers: dict[str, Qubits]
+
+    def apply(self, blocks: np.ndarray, qubits: Qubits) -> cirq.Operation:
+        """`BlockDiagonal(blocks)` on `qubits`, controlled and inverted as this call is."""
+        blocks = adjoint(blocks) if self.inverted else blocks
+        if self.controls:
+            idle = np.broadcast_to(np.eye(blocks.shape[-1]), blocks.shape)
+            blocks = np.concatenate([*[idle] * (2 ** len(self.controls) - 1), blocks])
+        return BlockDiagonal(blocks).on(*self.controls, *qubits)
+
+
+class _Placeholder(cirq.Gate):
+    def __init__(self, form: Bloq) -> None:
+        self.form = form
+
+    def _num_qubits_(self) -> int:
+        return register_bits(self.form)
+
+    def call(self, qubits: Qubits) -> Call:
+        bloq, controls, inverted = self.form, 0, False
+        while isinstance(bloq, Controlled | Inverse):
+            controls += isinstance(bloq, Controlled)
+            inverted ^= isinstance(bloq, Inverse)
+            bloq = bloq.bloq
+        rest = iter(qubits[controls:])
+        registers: dict[str, Qubits] = {
+            register.name: [next(rest) for _ in range(register.total_bits())]
+            for register in bloq.signature
+        }
+        return Call(bloq, qubits[:controls], inverted, registers)
+
+
+def with_calls(bloq: Bloq, kinds: Iterable[type]) -> list[cirq.Operation | Call]:
+    """The gates of `bloq`, with each use of a Bloq of one of these kinds left as a `Call`."""
+    kept = tuple(kinds)
+
+    def placeholder(callee: Bloq) -> cirq.Gate | None:
+        return _Placeholder(callee) if isinstance(unwrap(callee), kept) else None
+
+    return [
+        each.gate.call(each.qubits) if isinstance(each.gate, _Placeholder) else each
+        for each in operations(bloq, stand_in=placeholder)
+    ]
+
+
+def replaced(
+    items: Iterable[cirq.Operation | Call], stand_in: Callable[[Call], Iterable[cirq.Operation]]
+) -> list[cirq.Operation]:
+    return [
+        each for item in items for each in (stand_in(item) if isinstance(item, Call) else [item])
+    ]
+
+
+def adjoint(blocks: np.ndarray) -> np.ndarray:
+    return blocks.conj().swapaxes(-1, -2)
+
+
+def dilation(blocks: np.ndarray) -> np.ndarray:
+    """For each block, a unitary with one more qubit. That of a Hermitian block is its own inverse.
+
+    >>> dilation(np.array([[[0.6]]])).real.round(12).tolist()
+    [[[0.6, 0.8], [0.8, -0.6]]]
+    """
+    left, values, right = np.linalg.svd(blocks)
+    leaks = np.sqrt(np.where(1 - values**2 < _LEAST_LEAK, 0, 1 - values**2))[..., None, :]
+    upper = [blocks, left * leaks @ adjoint(left)]
+    return np.block([upper, [adjoint(right) * leaks @ right, -adjoint(blocks)]]).astype(complex)
+
+
+def selected_blocks(
+    gates: Iterable[cirq.Operation], selector: Qubits, system: Qubits, count: int, spread: int
+) -> tuple[np.ndarray, float]:
+    """The block for each of the first `count` values of `selector`.
+
+    Args:
+        spread: About how many amplitudes one basis state turns into.
+
+    Returns:
+        The blocks, and the norm of all the amplitudes in which the selector changed.
+    """
+    kept = [*selector, *system]
+    program = SparseProgram(gates, kept, Deadline(None))
+    size, batch = 2 ** len(system), max(_AMPLITUDES_IN_A_BATCH // spread, 1)
+    blocks, moved = np.zeros((count, size, size), complex), 0.0
+    # Idle wires after those of the circuit remember the input.
+    wires, label = range(len(kept)), range(program.width, program.width + len(kept))
+    for first in range(0, count * size, batch):
+        inputs = np.arange(first, min(first + batch, count * size))
+        state = SparseState(label.stop, np.ones(len(inputs)), MOST_AMPLITUDES)
+        state.write(wires, inputs)
+        state.write(label, inputs)
+        program.run(state)
+        (after, row), (before, column) = (np.divmod(state.read(w), size) for w in (wires, label))
+        same, amplitudes = after == before, state.amplitudes()
+        blocks[before[same], row[same], column[same]] = amplitudes[same]
+        moved = float(np.hypot(moved, np.linalg.norm(amplitudes[~same])))
+    return blocks, moved
+
+
+def substituted_blocks(bloq: Bloq, measured: Mapping[Bloq, np.ndarray]) -> np.ndarray:
+    """The blocks of `bloq` on many steps, given those of its callees on each of the steps.
+
+    The gates around the callees are the same on every step, so one run serves them all, with a
+    register that numbers the steps. Each dilation leaks into the first of its callee's ancillas.
+    """
+    steps = len(next(iter(measured.values())))
+    selector = cirq.NamedQubit.range(bits_for(steps), prefix="step_")
+    padding = ((0, 2 ** len(selector) - steps), (0, 0), (0, 0))
+    unitaries = {callee: np.pad(dilation(blocks), padding) for callee, blocks in measured.items()}
+    made: dict[tuple, cirq.Operation] = {}
+
+    def stand_in(call: Call) -> list[cirq.Operation]:
+        qubits = (*selector, call.registers["ancilla"][0], *call.registers["system"])
+        key = (call.bloq, call.inverted, *call.controls, *qubits)
+        if key not in made:
+            made[key] = call.apply(unitaries[call.bloq], qubits)
+        return [made[key]]
+
+    gates = replaced(with_calls(bloq, map(type, measured)), stand_in)
+    system = register_qubits(bloq)["system"]
+    return selected_blocks(gates, selector, system, steps, 8 << len(system))[0]
