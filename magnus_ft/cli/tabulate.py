@@ -59,5 +59,5 @@ def _table_form(arguments: argparse.Namespace) -> str | None:
     if form := arguments.table or _FORMS.get(Path(arguments.output).suffix.lower()):
         return form
     raise InputError(
-        f"-o {arguments.output} names no kind of table. End it in .csv, .md or .tex, or add --table."
+        f"-o {arguments.output} names no table format. End it in .csv, .md or .tex, or add --table."
     )

@@ -74,7 +74,7 @@ class PhysicalCost:
         factory_distances: Of the factory's two levels of distillation.
         physical_qubits: For the data, its routing space and the factory.
         run_time: In seconds.
-        failure_probability: The sum over all faults, and at most 1. It is apart from a plan's error.
+        failure_probability: Summed over all faults, at most 1. It is no part of a plan's error.
     """
 
     machine: Machine

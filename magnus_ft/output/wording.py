@@ -1,5 +1,6 @@
 """What is said about plans, in the same words in a terminal, a notebook and the report."""
 
+import re
 from collections.abc import Sequence
 
 from magnus_ft.costs.physical import PhysicalCost
@@ -7,7 +8,9 @@ from magnus_ft.output.notation import counted, duration, one_line, setting, uppe
 from magnus_ft.planning.oracles.external import OracleCost
 from magnus_ft.planning.plan import Plan
 from magnus_ft.planning.planner import Estimate
-from magnus_ft.problem import Problem
+from magnus_ft.problem import Coefficient, PauliSum, Problem
+
+_MOST_STRINGS = 4
 
 
 def title(problem: Problem) -> str:
@@ -22,6 +25,26 @@ def request(plan: Plan) -> str:
         f"{counted(problem.qubits, 'qubit')}, {counted(len(problem.terms), 'term')}{frame}, "
         f"T = {problem.time:g}, target error {setting(plan.target)}"
     )
+
+
+def formula(coefficient: Coefficient) -> str:
+    """For reading, with its numbers cut to six digits."""
+    return one_line(_shortened(str(coefficient)), 120)
+
+
+def operator(strings: PauliSum) -> str:
+    """Its first few Pauli strings, and how many there are.
+
+    >>> operator(PauliSum.parse("X[i] for i in range(100)"))
+    'X0 + X1 + X2 + X3 + ... (100 strings)'
+    """
+    first = one_line(_shortened(str(PauliSum.of(strings.terms[:_MOST_STRINGS]))), 120)
+    size = len(strings.terms)
+    return first if size <= _MOST_STRINGS else f"{first} + ... ({counted(size, 'string')})"
+
+
+def _shortened(text: str) -> str:
+    return re.sub(r"\d+\.\d{6,}", lambda number: f"{float(number[0]):g}", text)
 
 
 def method_name(plan: Plan) -> str:
@@ -65,6 +88,21 @@ def recommendation(estimate: Estimate) -> str:
         )
     aim = "For the fewest queries, use" if estimate.minimize == "queries" else "Use"
     return f"{aim} the {plan_name(best)}: {outcome(best)}."
+
+
+def verdict(own: Plan, rivals: Estimate) -> str:
+    """How `own` stands beside each method's plan for the same target."""
+    best = rivals.best
+    if not own.meets_error:
+        return f"Left to choose, the planner meets it with the {plan_name(best)}: {price(best)}."
+    if Estimate((own, best), rivals.minimize).best is own:
+        return "No other method that was tried is cheaper at this error."
+    method = f"--construction {best.construction}" if best.construction else ""
+    method = method if own.method == best.method else f"--method {best.method} {method}".strip()
+    hint = (
+        f" To report on it, pass {method}." if type(best.builder) is not type(own.builder) else ""
+    )
+    return f"The {plan_name(best)} is cheaper still: {price(best)}.{hint}"
 
 
 def has_free_oracle(plan: Plan) -> bool:

@@ -1,0 +1,73 @@
+"""draw the call graph, or the wiring of one Bloq"""
+
+import argparse
+import json
+import sys
+
+from magnus_ft.cli.arguments import (
+    add_problem_arguments,
+    load_problem,
+    planning_options,
+    whole_number,
+)
+from magnus_ft.cli.naming import output_name
+from magnus_ft.errors import InputError
+from magnus_ft.files import check_writable
+from magnus_ft.output.formats import DRAWING_FORMATS, drawing_format
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    add = parser.add_argument_group("drawing").add_argument
+    add("-o", "--output", metavar="PATH", help="default NAME-calls.svg or NAME-wiring.svg")
+    add("--format", choices=DRAWING_FORMATS, help="default: the ending of PATH, or svg")
+    parts = ("oracle", "generator", "step", "evolution")
+    add("--part", choices=parts, default="evolution", help="what to draw (default evolution)")
+    add("--step", type=whole_number, default=0, metavar="J", help="the part's step, from 0")
+    add("--depth", type=whole_number, metavar="N", help="levels to draw (default: the costly)")
+    add("--gates", action="store_true", help="draw single gates too")
+    add(
+        "--wiring",
+        nargs="?",
+        const="",
+        metavar="BLOQ",
+        help="draw the wiring of the part, or of the Bloq with this name in its call graph",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check(arguments)
+    subject = "calls" if arguments.wiring is None else "wiring"
+    path = arguments.output or output_name(arguments, f"{subject}.{arguments.format or 'svg'}")
+    check_writable(path)
+    form = drawing_format(path, arguments.format)
+    problem = load_problem(arguments)
+    from magnus_ft.output import wording
+    from magnus_ft.output.graphs import call_graph, wiring_diagram
+    from magnus_ft.output.graphs.calls import KEY
+    from magnus_ft.planning.planner import Estimate, plan
+
+    chosen = plan(problem, **planning_options(arguments))
+    bloq, title = chosen.part(arguments.part, arguments.step), wording.title(problem)
+    if arguments.wiring is None:
+        key = [f"The {wording.plan_name(chosen)}.", *wording.caveats([chosen]), *KEY]
+        drawing = call_graph(
+            bloq, depth=arguments.depth, gates=arguments.gates, title=title, key=key
+        )
+    else:
+        drawing = wiring_diagram(bloq, arguments.wiring or None, title=title)
+    drawing.save(path, form)
+    if arguments.json:
+        print(json.dumps({**Estimate((chosen,)).to_dict(), "output": path}))
+    else:
+        # On standard error, so that -o /dev/stdout gives the drawing alone.
+        print(f"Wrote {path}: the {wording.plan_name(chosen)}.", file=sys.stderr)
+    return 0
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    for name in ("depth", "step"):
+        if (getattr(arguments, name) or 0) < 0:
+            raise InputError(f"--{name} is {getattr(arguments, name)}. Give 0 or more.")
+    if arguments.wiring is not None and (arguments.depth is not None or arguments.gates):
+        raise InputError("--depth and --gates are for the call graph. Drop them, or drop --wiring.")

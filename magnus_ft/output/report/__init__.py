@@ -1,0 +1,61 @@
+"""One self-contained HTML page about one problem."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+
+from magnus_ft.costs.physical import Machine
+from magnus_ft.files import check_writable, write_whole
+from magnus_ft.output.report.curves import checked_errors, cost_curves
+from magnus_ft.output.report.inputs import inputs
+from magnus_ft.output.report.page import page
+from magnus_ft.planning.options import Options
+from magnus_ft.planning.planner import Estimate, estimate
+from magnus_ft.problem import Problem
+
+
+@attrs.frozen
+class Report:
+    """The page, and the plans of each order that it is about."""
+
+    html: str = attrs.field(repr=False)
+    estimate: Estimate = attrs.field(repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_whole(path, self.html)
+
+
+def report(
+    problem: Problem,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    errors: Iterable[float] | None = None,
+    baselines: bool = True,
+    source: Iterable[str] = (),
+    **options: Any,
+) -> Report:
+    """Make the report, and write it to `path` if there is one.
+
+    Args:
+        errors: Where to plan for the plot of cost against error, besides the target. By default
+            there are two more, spread from loose to tight.
+        baselines: False leaves out that plot and the other methods, which take most of the time.
+        source: The words that name the problem on a command line, for the page to quote.
+        options: The keywords of `estimate` and of `physical_cost`.
+    """
+    machine = {name: value for name, value in options.items() if name in attrs.fields_dict(Machine)}
+    planning = {name: value for name, value in options.items() if name not in machine}
+    Machine(**machine)
+    errors = None if errors is None else tuple(errors)
+    plotted = checked_errors(errors, Options(**planning).error)
+    if path is not None:
+        check_writable(path)
+    found = estimate(problem, **planning)
+    curves = cost_curves(found, plotted, planning) if baselines else None
+    given = {**options, "errors": errors, "no_baselines": not baselines}
+    made = Report(page(found, curves, machine, inputs(problem, source, given)), found)
+    if path is not None:
+        made.save(path)
+    return made
