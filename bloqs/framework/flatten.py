@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Protocol, runtime_checkable
 
-from qualtran import Bloq, CompositeBloq, DecomposeNotImplementedError, DecomposeTypeError
+from qualtran import Adjoint, Bloq, CompositeBloq, DecomposeNotImplementedError, DecomposeTypeError
 from qualtran.bloqs.basic_gates import Toffoli, TwoBitCSwap, TwoBitSwap
 
 from bloqs.framework.composite import read_program
-from bloqs.framework.program import Program, register_bits
+from bloqs.framework.program import Program, inverted, register_bits
 from bloqs.framework.wires import Size, Wires, larger
 
 
@@ -24,6 +24,9 @@ def program_of(bloq: Bloq, counting: bool) -> Program | None:
         return bloq.program(counting=counting)
     if isinstance(bloq, Toffoli | TwoBitCSwap | TwoBitSwap):
         return None
+    # Qualtran takes quadratic time to invert a decomposition.
+    if isinstance(bloq, Adjoint) and (forward := program_of(bloq.subbloq, counting)):
+        return inverted(forward)
     try:
         composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
         return read_program(bloq, composite)

@@ -26,6 +26,10 @@ class Call(NamedTuple):
 Program = tuple[Call, ...]
 
 
+def inverted(program: Program) -> Program:
+    return tuple(Call(call.bloq.adjoint(), *call[1:]) for call in reversed(program))
+
+
 @lru_cache(maxsize=65536)
 def register_bits(bloq: Bloq) -> Size:
     """The wires that a call of `bloq` names, outputs included."""

@@ -1,9 +1,8 @@
 """The base class of our Bloqs, with their adjoint and controlled forms."""
 
 import abc
-from collections import Counter
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 import qualtran
@@ -17,7 +16,7 @@ from bloqs.framework.builder import Builder
 from bloqs.framework.composite import add_program
 from bloqs.framework.controls import add_controlled_gate
 from bloqs.framework.flatten import program_of, width
-from bloqs.framework.program import Program, register_bits
+from bloqs.framework.program import Program, inverted, register_bits
 from bloqs.framework.wires import Registers, Size, Wires, chunks, is_symbolic, wire_range
 
 
@@ -38,14 +37,7 @@ class Routine(Bloq):
 
     @cached_property
     def signature(self) -> Signature:
-        registers = []
-        for name, spec in self.registers.items():
-            count, size = spec if isinstance(spec, tuple) else (None, spec)
-            if size != 0 and count != 0:
-                dtype = QBit() if size == 1 else QAny(size)
-                side = Side.RIGHT if name in self.outputs else Side.THRU
-                registers.append(Register(name, dtype, (count,) if count else (), side))
-        return Signature(registers)
+        return _signature(tuple(self.registers.items()), self.outputs)
 
     def program(self, *, counting: bool, controlled: bool = False) -> Program:
         """The calls that `build` makes. A control, if there is one, is wire 0."""
@@ -67,10 +59,10 @@ class Routine(Bloq):
         return add_program(bb, self, program_of(self, False) or (), soqs)
 
     def build_call_graph(self, ssa: Any) -> dict[Bloq, Size]:
-        counts: Counter[Bloq] = Counter()
+        counts: dict[Bloq, Size] = {}
         for call in program_of(self, True) or ():
-            counts[call.bloq] += call.times
-        return dict(counts)
+            counts[call.bloq] = counts.get(call.bloq, 0) + call.times
+        return counts
 
     def is_symbolic(self) -> bool:
         calls = program_of(self, True) or ()
@@ -118,8 +110,9 @@ class Inverse(_Form):
         return self.bloq.signature.adjoint()
 
     def program(self, *, counting: bool, controlled: bool = False) -> Program:
-        calls = self.bloq.program(counting=counting, controlled=controlled)
-        return tuple(call._replace(bloq=call.bloq.adjoint()) for call in reversed(calls))
+        return inverted(
+            program_of(Controlled(self.bloq) if controlled else self.bloq, counting) or ()
+        )
 
     def adjoint(self) -> Bloq:
         return self.bloq
@@ -163,6 +156,18 @@ def unwrap(bloq: Bloq) -> Bloq:
     while isinstance(bloq, _Form):
         bloq = bloq.bloq
     return bloq
+
+
+@lru_cache(maxsize=8192)
+def _signature(specs: tuple[tuple[str, Any], ...], outputs: tuple[str, ...]) -> Signature:
+    registers = []
+    for name, spec in specs:
+        count, size = spec if isinstance(spec, tuple) else (None, spec)
+        if size != 0 and count != 0:
+            dtype = QBit() if size == 1 else QAny(size)
+            side = Side.RIGHT if name in outputs else Side.THRU
+            registers.append(Register(name, dtype, (count,) if count else (), side))
+    return Signature(registers)
 
 
 def _builder(in_use: Size, counting: bool, controlled: bool) -> Builder:

@@ -1,5 +1,6 @@
 """Registers as tuples of wire numbers, most significant bit first."""
 
+from itertools import product
 from typing import Any, TypeAlias
 
 import sympy
@@ -60,6 +61,25 @@ def chunks(wires: Wires, count: int, size: Size) -> list[Wires]:
     return split(wires, *[size] * count)
 
 
+class CeilLog2(sympy.Function):
+    """`bits_for` of a symbol. Unlike sympy's ceiling of a logarithm, it is exact at any size."""
+
+    is_integer = True
+    is_nonnegative = True
+
+    @classmethod
+    def eval(cls, values: sympy.Expr) -> int | None:
+        return bits_for(int(values)) if values.is_Number else None
+
+    @staticmethod
+    def _imp_(values: float) -> int:
+        return bits_for(int(values))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = rf"\left\lceil \log_2 {printer.parenthesize(self.args[0], 100)} \right\rceil"
+        return f"{text}^{{{exp}}}" if exp else text
+
+
 def bits_for(values: Size) -> Size:
     """The size of a register that holds 0 to `values` - 1.
 
@@ -67,15 +87,40 @@ def bits_for(values: Size) -> Size:
     [0, 1, 2, 3]
     """
     if isinstance(values, sympy.Basic):
-        return sympy.ceiling(sympy.log(values, 2))
+        return CeilLog2(values)
     return (values - 1).bit_length()
 
 
 def larger(first: Size, second: Size) -> Size:
     if not is_symbolic(first, second):
         return max(first, second)
-    # Most pairs differ by a constant or a positive term; a bare Max would keep both.
-    excess = sympy.expand(first - second)
-    if excess.is_nonnegative:
-        return first
-    return second if excess.is_nonpositive else sympy.Max(first, second, evaluate=False)
+    # sympy's own Max is slow, and keeps many arguments that can never be the largest.
+    kept: list[sympy.Expr] = []
+    for size in (*alternatives(first), *alternatives(second)):
+        if not any(_never_below(other, size) for other in kept):
+            kept = [*(other for other in kept if not _never_below(size, other)), size]
+    return sympy.Max(*kept, evaluate=False) if len(kept) > 1 else kept[0]
+
+
+def alternatives(size: Size) -> list[sympy.Expr]:
+    """Sizes of which `size` is the largest.
+
+    >>> x, y = sympy.symbols("x y")
+    >>> alternatives(1 + sympy.Max(x, y))
+    [x + 1, y + 1]
+    """
+    size = sympy.sympify(size, strict=True)
+    if isinstance(size, sympy.Max):
+        return [each for argument in size.args for each in alternatives(argument)]
+    if isinstance(size, sympy.Add):
+        return [sympy.Add(*terms) for terms in product(*map(alternatives, size.args))]
+    return [size]
+
+
+def _never_below(first: sympy.Expr, second: sympy.Expr) -> bool:
+    least = 0
+    for term, factor in sympy.expand(first - second).as_coefficients_dict().items():
+        if term != 1 and not (factor > 0 and term.is_nonnegative):
+            return False
+        least += factor if term.is_integer and term.is_positive else 0
+    return least >= 0

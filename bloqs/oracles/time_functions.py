@@ -29,8 +29,7 @@ class FindPiece(Routine):
     def build(self, circuit: Builder, time: Wires, piece: Wires) -> None:
         for level, bit in enumerate(piece):
             span = 2 ** (len(piece) - level)
-            middles = range(span // 2 - 1, len(self.ends) + span // 2 - 1, span)
-            table = tuple(self.ends[min(middle, len(self.ends) - 1)] for middle in middles)
+            table = (*self.ends[span // 2 - 1 :: span], self.ends[-1])[: -(-len(self.ends) // span)]
             with circuit.scope():
                 end = looked_up(circuit, table, len(time), piece[:level])
                 circuit.add(gates.CNOT, is_greater(circuit, time, end, len(time)), bit)

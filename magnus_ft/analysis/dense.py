@@ -94,7 +94,7 @@ def _resolving_cuts(drive: Drive) -> np.ndarray:
     with np.errstate(divide="ignore"):
         # Taylor's remainder of 1e-11 is far more than Gauss's rule leaves.
         allowed = 2 * (1e-11 * drive.peak() / (cells.taylor[..., -1] @ drive.norms)) ** (1 / 12)
-    extra = extra_cuts(cells, allowed, longest_pieces(cells, natural), _MOST_PANELS)
+    extra = extra_cuts(cells, allowed.clip(2.0**-44), longest_pieces(cells, natural), _MOST_PANELS)
     if extra is None:
         raise InputError(
             "H(t) oscillates too often for a dense reference. Lower the frequency or the time."

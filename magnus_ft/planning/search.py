@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import attrs
@@ -17,6 +17,8 @@ from magnus_ft.planning.options import MOST_STEPS, Options
 _COARSE_RATIO = 1.2
 _FINE_POINTS = 8
 _REGIONS = 5
+_NEAR = 1.12
+_FAR_BEHIND = 1.3
 _MOVES = (0.92, 0.96, 0.98, 0.99, 0.997, 1.003, 1.01, 1.03)
 
 
@@ -79,7 +81,12 @@ class Search:
                 self._at(max(fewest, round(steps / _COARSE_RATIO ** (point / _FINE_POINTS))))
         starts = self._best_steps([steps for steps, _ in self._seen])
         apart = [steps for steps in starts if not 0.87 < steps / starts[0] < 1.15]
-        return min(map(self._descend, starts[:1] + apart[:1]), key=_rank, default=None)
+        rivals = [
+            steps
+            for steps in apart[:1]
+            if _rank(self._at(steps))[1] < _NEAR * _rank(self._at(starts[0]))[1]
+        ]
+        return min(map(self._descend, starts[:1] + rivals), key=_rank, default=None)
 
     def _scan(self, steps: int) -> list[int]:
         """Upwards from the fewest steps, until the cost has clearly turned."""
@@ -129,22 +136,30 @@ class Search:
         if not options.steps and steps < MOST_STEPS and self._least_error(steps) >= options.error:
             return []
         truncation = self._truncation(steps)
-        proposals = {
-            proposal: None
-            for effort in {False, thorough}
-            for proposal in method.proposals(
-                options, self._order, steps, truncation, thorough=effort
-            )
-        }
 
-        def rough_rank(proposal: Proposal) -> tuple[float, ...]:
-            step = method.step_in_evolution(proposal.design, None)
-            counts, _ = self._with_precision(tally(step), proposal, steps)
-            objective = getattr(counts, options.minimize) or counts.t_count
-            total = proposal.error.total + steps * counts.synthesis_error
-            return (*self._shortfall(proposal, total, 0), objective, counts.t_count, total)
+        def proposals(thorough: bool) -> Iterator[Proposal]:
+            return method.proposals(options, self._order, steps, truncation, thorough=thorough)
 
-        return sorted(proposals, key=rough_rank)[: None if options.max_qubits else 1]
+        ranks = {each: self._rough_rank(each) for each in proposals(False)}
+        if thorough:
+            # Another split of the error does not rescue a kind of oracle that is far behind.
+            lead = min(ranks.values(), default=(1,))
+            behind = {
+                _kind(each): rank[:2] > (0, _FAR_BEHIND * lead[1])
+                for each, rank in sorted(ranks.items(), key=lambda item: item[1], reverse=True)
+                if not lead[0] and not options.max_qubits
+            }
+            hopeful = (each for each in proposals(True) if not behind.get(_kind(each)))
+            ranks |= {each: self._rough_rank(each) for each in dict.fromkeys(hopeful)}
+        return sorted(ranks, key=ranks.__getitem__)[: None if options.max_qubits else 1]
+
+    def _rough_rank(self, proposal: Proposal) -> tuple[float, ...]:
+        steps = proposal.design.steps
+        step = self._method.step_in_evolution(proposal.design, None)
+        counts, _ = self._with_precision(tally(step), proposal, steps)
+        objective = getattr(counts, self._options.minimize) or counts.t_count
+        total = proposal.error.total + steps * counts.synthesis_error
+        return (*self._shortfall(proposal, total, 0), objective, counts.t_count, total)
 
     def _with_precision(self, counts: Tally, proposal: Proposal, times: int) -> tuple[Tally, float]:
         """Rotations share the rest of the error equally, which is best when cost is logarithmic."""
@@ -182,6 +197,11 @@ def _on_a_t_gate_boundary(precision: float) -> float:
     """The finest precision that costs no more T gates than `precision`."""
     thirds = math.ceil(-3 * math.log2(min(precision, 0.1)) + 1e-6)
     return 2.0 ** (-thirds / 3) * (1 + 1e-9)
+
+
+def _kind(proposal: Proposal) -> object:
+    oracle = proposal.design.oracle
+    return oracle and (oracle.style, oracle.degrees, oracle.pieces > 1)
 
 
 def _rank(candidate: Candidate | None) -> tuple[float, ...]:

@@ -15,6 +15,7 @@ from magnus_ft.analysis.algebra.words import Words, WordSeries, words_up_to
 from magnus_ft.analysis.bounds.windows import windows_of
 from magnus_ft.analysis.drive import Drive
 from magnus_ft.analysis.functions.enclosure import TAYLOR_TERMS
+from magnus_ft.analysis.series import magnus_coefficient
 
 EXACT_WEIGHT = TAYLOR_TERMS - 1
 
@@ -58,9 +59,30 @@ def _omega_sizes() -> np.ndarray:
     words = _words()
     sizes = words.sizes_in(_magnus_series())
     last = words.of_weight(EXACT_WEIGHT + 1)
-    volumes = words.products(1 / np.arange(1.0, TAYLOR_TERMS + 1)[None, :])
-    sizes[last] = volumes[last] / words.grade[last] ** 2
+    sizes[last] = _absolute_integrals(words)[last] / words.grade[last]
     return sizes
+
+
+def _absolute_integrals(words: Words) -> np.ndarray:
+    """For each word, the integral of |C| t1^k1 ... tn^kn over the unit cube, rounded up."""
+    size = len(words.starts) - 1
+    # Indexed [word, descents, power]: the integral over all but t1, as a polynomial in t1.
+    partial = np.zeros((words.starts[-1], size, size))
+    for weight in range(1, size):
+        own = np.arange(words.starts[weight], words.starts[weight + 1])
+        below = np.roll(partial[words.rest[own]] / np.arange(1, size + 1), 1, axis=2)
+        above = -below
+        above[:, :, 0] = below.sum(axis=2)
+        inner = below + np.roll(above, 1, axis=1)
+        inner[words.grade[own] == 1, 0, 0] = 1
+        for derivative in range(weight):
+            same = words.derivative[own] == derivative
+            partial[own[same]] = np.roll(inner[same], derivative, axis=2)
+    coefficients = np.zeros((size, size))
+    for n in range(1, size):
+        coefficients[n, :n] = [abs(magnus_coefficient(descents, n)) for descents in range(n)]
+    volumes = partial @ (1 / np.arange(1, size + 1))
+    return (coefficients[words.grade] * volumes).sum(axis=1) + 1e-12
 
 
 def word_norms(commutators: Commutators, taylor: np.ndarray, words: Words) -> np.ndarray:

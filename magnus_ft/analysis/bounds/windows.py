@@ -1,6 +1,6 @@
 """Sums over L steps with no loop over L.
 
-[0, T] is cut into about a hundred blocks. A step lies inside one block, or it crosses a boundary
+[0, T] is cut into about eighty blocks. A step lies inside one block, or it crosses a boundary
 and lies inside one of a few hundred fixed windows. So a bound is worked out once for each window,
 and multiplied by the number of steps that it covers.
 """
@@ -15,8 +15,8 @@ from magnus_ft.analysis.drive import Drive
 from magnus_ft.analysis.functions.cuts import most_in_a_step
 from magnus_ft.analysis.functions.enclosure import ROUGH_CELL, Enclosure
 
-_BLOCKS_BY_TIME = 64
-_BLOCKS_BY_VARIATION = 48
+_BLOCKS_BY_TIME = 48
+_BLOCKS_BY_VARIATION = 32
 
 
 class Cover(NamedTuple):
@@ -56,7 +56,7 @@ class WindowBounds:
 
 
 class Windows:
-    """The blocks, then every run of two blocks, then half-overlapping runs of 4, 8 and so on."""
+    """The blocks, and then overlapping runs of them in a range of lengths."""
 
     def __init__(self, drive: Drive) -> None:
         self._drive = drive
@@ -67,12 +67,7 @@ class Windows:
         self._numerators = np.array([each.numerator for each in boundaries], dtype=object)
         self._denominators = np.array([each.denominator for each in boundaries], dtype=object)
         self.blocks = len(self._first_cells)
-        self._runs = [(block, block + 1) for block in range(self.blocks)]
-        self._first_run = []
-        for level in range(self.blocks.bit_length() + 1):
-            self._first_run.append(len(self._runs))
-            starts = range(0, self.blocks, 2**level)
-            self._runs += [(start, start + 2 ** (level + 1)) for start in starts]
+        self._runs, self._shortest_run = _runs(self.blocks)
         breaks = np.add.reduceat(cells.breaks.astype(int), self._first_cells)
         self._breaks_before = np.concatenate([[0], np.cumsum(breaks)])
 
@@ -128,8 +123,7 @@ class Windows:
         boundaries = np.flatnonzero(crossed)
         _, first, counts = np.unique(below[boundaries], return_index=True, return_counts=True)
         start = boundaries[first] - 1
-        level = np.ceil(np.log2(counts)).astype(int)
-        runs = np.array(self._first_run)[level] + (start >> level)
+        runs = self._shortest_run[start, start + counts]
         broken = self._breaks_before[start + counts + 1] > self._breaks_before[start]
 
         windows = np.concatenate([np.arange(self.blocks), runs])
@@ -141,6 +135,21 @@ class Windows:
 @lru_cache(maxsize=16)
 def windows_of(drive: Drive) -> Windows:
     return Windows(drive)
+
+
+def _runs(blocks: int) -> tuple[list[tuple[int, int]], np.ndarray]:
+    """Ranges of blocks, and for each first and last block the shortest range that holds both."""
+    runs, length = [], 1
+    while length < 2 * blocks:
+        stride = max(1, length // 4)
+        runs += [
+            (start, start + length) for start in range(0, max(blocks - length, 0) + stride, stride)
+        ]
+        length = max(length + 1, length * 3 // 2)
+    shortest = np.zeros((blocks, blocks), dtype=int)
+    for number, (start, stop) in reversed(list(enumerate(runs))):
+        shortest[start:stop, start:stop] = number
+    return runs, shortest
 
 
 def _block_starts(cells: Enclosure, norms: np.ndarray) -> np.ndarray:

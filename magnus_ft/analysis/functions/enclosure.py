@@ -25,6 +25,9 @@ ROUGH_CELL = 2.0**-49
 # Covers the rounding of doubles in sums and products of positive numbers.
 ROUND_UP = 1 + 2.0**-30
 
+# Only near t = 0 do doubles resolve this much. Any shorter, and derivatives would overflow.
+_SHORTEST_CELL = 2.0**-72
+
 _WIDEST_RANGE = 0.02
 _MOST_OPTIONAL_CELLS = 1000
 _MOST_ROUGH_CELLS = 100_000
@@ -111,7 +114,7 @@ def enclose(function: Coefficient, time: float, cells: int) -> Enclosure:
             middles = (starts + stops) / 2
             scale = max(scale, np.nanmax(np.abs(function(middles)), initial=0))
             spread = rows[:, 1] - rows[:, 0]
-            divisible = stops - starts > ROUGH_CELL / 2 * np.maximum(stops, ROUGH_CELL * time)
+            divisible = stops - starts > np.maximum(ROUGH_CELL / 2 * stops, _SHORTEST_CELL * time)
             settled = (stops - starts <= ROUGH_CELL * time) & (spread <= ROUGH_CELL * scale)
             halve = np.isnan(rows[:, -1]) & divisible & ~settled
             wide = (spread > _WIDEST_RANGE * scale) & divisible & ~halve

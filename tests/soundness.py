@@ -1,0 +1,116 @@
+"""Each bound beside the true error. The tests run a few seeds, and the benchmarks hundreds."""
+
+import math
+from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from bloqs.baselines.dyson import amplified_error, series_tail
+from magnus_ft import Problem, discretized_magnus_term, magnus_term, propagator, truncation_error
+from magnus_ft.analysis.bounds import quadrature
+from magnus_ft.analysis.bounds.certified import certified_bound
+from magnus_ft.analysis.bounds.product_formula import product_formula_bound
+from magnus_ft.analysis.bounds.theorem import theorem_bound
+from magnus_ft.analysis.dense import dense_model, exponential
+from magnus_ft.analysis.functions.integral import integral
+from magnus_ft.analysis.model import model_of
+from magnus_ft.analysis.splitting import factors, layered
+from tests.random_problems import random_problem
+
+# The accuracy of the dense references.
+NOISE = 2e-11
+
+
+class Comparison(NamedTuple):
+    bound_name: str
+    true: float
+    bound: float
+    strength: float = 0.0
+
+    @property
+    def holds(self):
+        return self.true <= self.bound + NOISE
+
+
+def distance(first, second):
+    return float(np.linalg.norm(first - second, 2))
+
+
+def in_turn(matrices):
+    return reduce(lambda earlier, later: later @ earlier, matrices)
+
+
+def comparisons(seed):
+    model = model_of(random_problem(seed))
+    problem = Problem(model.terms, model.time, qubits=model.qubits, frame=model.frame)
+    exact = propagator(problem)
+    yield from _magnus(problem, model)
+    yield from _grids(problem, model, seed)
+    yield from _dyson(problem, model, exact)
+    yield from _product_formulas(model, exact)
+
+
+def _magnus(problem, model):
+    for steps in (1, 3, 10, 37):
+        strength = model.drive.peak() / steps
+        for order in range(1, 7):
+            true = truncation_error(problem, order, steps)
+            yield Comparison("certified", true, certified_bound(model, order, steps), strength)
+            yield Comparison("theorem", true, theorem_bound(model, order, steps), strength)
+
+
+def _grids(problem, model, seed):
+    facts = quadrature.regularity(model.turning_drive)
+    order, steps = 1 + seed // 4 % 3, 5
+    points = {1: 64, 2: 16, 3: 8}[order]
+    edges = np.linspace(0, problem.time, steps + 1)
+    spans = [(k, *edges[j : j + 2]) for j in range(steps) for k in range(1, order + 1)]
+    exact = np.array([magnus_term(problem, *span) for span in spans])
+    for name, bound in (
+        ("paper", quadrature.paper_quadrature),
+        ("sort-free", quadrature.midpoint_quadrature),
+    ):
+        errors = exact - [discretized_magnus_term(problem, *span, points, name) for span in spans]
+        by_step = errors.reshape(steps, order, *errors.shape[1:]).sum(axis=1)
+        true = sum(distance(error, 0) for error in by_step)
+        yield Comparison(f"{name} quadrature", true, bound(facts, order, steps, points))
+
+
+def _dyson(problem, model, exact):
+    facts, dense = quadrature.regularity(model.turning_drive), dense_model(model)
+    steps, size = int(facts.size / np.log(2)) + 1, len(exact)
+    for order, points in ((2, 2), (6, 16)):
+        spacing = problem.time / (steps * points)
+        drives = -1j * spacing * dense.hamiltonian(spacing * (np.arange(steps * points) + 0.5))
+        blocks = []
+        for step in drives.reshape(steps, points, size, size):
+            terms = [np.eye(size), *[np.zeros((size, size))] * order]
+            for drive in step:
+                powers = [
+                    np.linalg.matrix_power(drive, k) / math.factorial(k) for k in range(order + 1)
+                ]
+                terms = [
+                    sum(powers[j] @ terms[k - j] for j in range(k + 1)) for k in range(order + 1)
+                ]
+            half = sum(terms) / 2
+            blocks.append(3 * half - 4 * half @ half.conj().T @ half)
+        found = dense.frame_evolution(np.array(problem.time)) @ in_turn(blocks)
+        bound = steps * amplified_error(series_tail(facts.size / steps, order))
+        bound += quadrature.staircase_quadrature(facts, steps, points)
+        yield Comparison("dyson", distance(found, exact), bound)
+
+
+def _product_formulas(model, exact):
+    layers = layered(model)
+    matrices = [term.operator.matrix(model.qubits) for term in layers.terms]
+    for order, steps in ((1, 9), (2, 1), (2, 14), (4, 2), (4, 7)):
+        length, exponentials = Fraction(model.time) / steps, []
+        for step in range(steps):
+            for layer, start, stop in factors(order, len(matrices)):
+                span = (step + start) * length, (step + stop) * length
+                angle = float(integral(layers.terms[layer].coefficient, *span, model.time))
+                exponentials.append(exponential(-1j * angle * matrices[layer]))
+        true = distance(in_turn(exponentials), exact)
+        yield Comparison("product formula", true, product_formula_bound(layers, order, steps))
