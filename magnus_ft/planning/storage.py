@@ -1,0 +1,160 @@
+"""A plan as versioned, self-contained JSON.
+
+Every later release must read format 1. So a new field of a saved class needs a default that gives
+the circuit as it was, and a renamed one needs a translation here.
+"""
+
+import hashlib
+import json
+import numbers
+import os
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+import magnus_ft
+from magnus_ft.errors import InputError
+from magnus_ft.files import write_whole
+from magnus_ft.planning.design import Design, ErrorBudget, OracleDesign
+from magnus_ft.planning.methods import method_class
+from magnus_ft.planning.oracles.external import OracleCost
+from magnus_ft.planning.plan import Plan
+from magnus_ft.problem.faults import Faults, shown
+from magnus_ft.problem.files.references import parse_json
+from magnus_ft.problem.files.text import decode, read_bytes
+from magnus_ft.problem.serialize import problem_from_dict, problem_to_dict
+
+FORMAT = 1
+_KIND = "magnus-ft plan"
+_MOST_BYTES = 2**30
+
+
+def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Write `plan` with its problem, so that `load_plan` needs no other file and no planning."""
+    write_whole(path, plan_to_json(plan))
+
+
+def load_plan(path: str | os.PathLike[str]) -> Plan:
+    """The plan that `save_plan` wrote."""
+    faults = Faults()
+    with faults.at(""):
+        plan = _plan(_checked(parse_json(decode(read_bytes(Path(path), _MOST_BYTES)))))
+    faults.raise_any(os.fspath(path))
+    return plan
+
+
+def is_saved_plan(path: str | os.PathLike[str]) -> bool:
+    """Whether the file claims to be a plan, however damaged it is."""
+    try:
+        text = decode(read_bytes(Path(path), _MOST_BYTES))
+    except InputError:
+        return False
+    return text.lstrip().startswith("{") and f'"{_KIND}"' in text
+
+
+def plan_to_json(plan: Plan) -> str:
+    if not isinstance(plan, Plan):
+        raise InputError(f"{shown(plan)} is no Plan. Make one with magnus_ft.plan first.")
+    if not isinstance(plan.oracle, str | OracleCost):
+        raise InputError(
+            f"The oracle {shown(plan.oracle)} is a Python function, which cannot be saved. "
+            "Use the compiled oracle, or state this one's cost with OracleCost."
+        )
+    document = {
+        "kind": _KIND,
+        "format": FORMAT,
+        "written_by": magnus_ft.__version__,
+        **{name: _data(getattr(plan, name)) for name in ("target", "bound", "oracle", "design")},
+        "error": _data(plan.error),
+        "cost": _data(plan.cost),
+        "problem": problem_to_dict(plan.problem),
+    }
+    document["checksum"] = _checksum(document)
+    lines = ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in document.items())
+    return f"{{\n{lines}\n}}\n"
+
+
+def _data(value: Any) -> Any:
+    if attrs.has(type(value)):
+        return {name: _data(each) for name, each in attrs.asdict(value, recurse=False).items()}
+    if isinstance(value, tuple):
+        return [_data(each) for each in value]
+    if isinstance(value, Fraction):
+        return {"fraction": str(value)}
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return int(value) if isinstance(value, numbers.Integral) else float(value)
+    return value
+
+
+def _plain(data: Any) -> Any:
+    """`data` with 1.0 as 1, for JSON tools rewrite either as the other."""
+    if isinstance(data, dict):
+        return {key: _plain(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_plain(value) for value in data]
+    return int(data) if isinstance(data, float) and data.is_integer() else data
+
+
+def _checksum(document: dict[str, Any]) -> str:
+    """Of the values alone, so that the layout and the encoding are free to change."""
+    content = {key: value for key, value in document.items() if key != "checksum"}
+    return hashlib.sha256(json.dumps(_plain(content), sort_keys=True).encode()).hexdigest()
+
+
+def _checked(document: Any) -> dict[str, Any]:
+    if not isinstance(document, dict) or document.get("kind") != _KIND:
+        raise InputError(
+            "this is not a saved plan; write one with save_plan or 'magnus-ft export --format plan'"
+        )
+    version = document.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"the plan has format {version}, and this release reads up to {FORMAT}; "
+            "upgrade magnus-ft"
+        )
+    try:
+        intact = document.get("checksum") == _checksum(document)
+    except RecursionError:
+        intact = False
+    if not intact:
+        raise InputError(
+            "the plan does not match its checksum, so it was edited or damaged and its error bound "
+            "may not hold; plan again with the values that you want, and save that"
+        )
+    return document
+
+
+def _plan(document: dict[str, Any]) -> Plan:
+    """The saved `cost` is for readers of the file. A plan's own comes from its circuit."""
+    try:
+        design, oracle = document["design"], document["oracle"]
+        built = design["oracle"] and _record(OracleDesign, design["oracle"])
+        method_class(design["method"], design["construction"])
+        return Plan(
+            problem=problem_from_dict(document["problem"]),
+            target=float(document["target"]),
+            bound=document["bound"],
+            design=_record(Design, {**design, "oracle": built}),
+            error=_record(ErrorBudget, document["error"]),
+            oracle=oracle if isinstance(oracle, str) else _record(OracleCost, oracle),
+        )
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"this release cannot build the plan that {shown(document.get('written_by'))} wrote "
+            f"({error}); upgrade magnus-ft, or plan again"
+        ) from error
+
+
+def _record(kind: Any, data: dict[str, Any]) -> Any:
+    fields = attrs.fields_dict(kind)
+    return kind(**{name: _value(value, fields[name].type) for name, value in data.items()})
+
+
+def _value(data: Any, annotation: Any) -> Any:
+    if isinstance(data, dict):
+        return Fraction(data["fraction"])
+    if isinstance(data, list):
+        return tuple(_value(each, annotation.__args__[0]) for each in data)
+    return float(data) if annotation is float else _plain(data)
