@@ -1,0 +1,102 @@
+"""a table of plans over errors, parameters or other options"""
+
+import argparse
+import json
+import multiprocessing
+import signal
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from magnus_ft.cli.arguments import add_problem_arguments, overrides, planning_options, whole_number
+from magnus_ft.errors import InputError
+
+if TYPE_CHECKING:
+    from magnus_ft.planning.sweep import Sweep
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    group = parser.add_argument_group("sweep")
+    group.add_argument(
+        "--over",
+        action="append",
+        required=True,
+        metavar="NAME=A,B,...",
+        help="values of T, a parameter or a planning option; repeat it for a grid",
+    )
+    group.add_argument(
+        "-o", "--output", metavar="PATH", help="a CSV file to write and to resume from"
+    )
+    group.add_argument(
+        "--workers", type=whole_number, default=1, metavar="N", help="processes (default 1)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    over, path = _over(arguments.over), arguments.output
+    if arguments.workers < 1:
+        raise InputError(f"--workers is {arguments.workers}. Give 1 or more.")
+    from magnus_ft.planning.sweep import Sweep
+
+    work = Sweep(arguments.file, over, path, overrides(arguments), planning_options(arguments))
+    kept = len(work.outcomes)
+    try:
+        _run(work, min(arguments.workers, len(work.pending), multiprocessing.cpu_count()))
+    except KeyboardInterrupt:
+        if path is not None:
+            print(f"magnus-ft: run the same command again to resume {path}.", file=sys.stderr)
+        raise
+    messages = [each["message"] for each in work.outcomes.values() if each["message"]]
+    if len(messages) == len(work.points):
+        raise InputError(f"No point could be planned. {messages[0]}")
+    if arguments.json:
+        print(json.dumps({"format": 1, "path": path, "resumed": kept, "rows": work.records()}))
+    elif path is None:
+        print(work.csv(), end="")
+    else:
+        print(f"Wrote {path}: {len(work.points) - kept:,} planned, {kept:,} already there.")
+    if messages:
+        failed = f"{len(messages):,} of {len(work.points):,} points failed"
+        print(f"magnus-ft: {failed}; see the message column. {messages[0]}", file=sys.stderr)
+    return 0
+
+
+def _run(work: "Sweep", workers: int) -> None:
+    if workers <= 1:
+        work.run()
+        return
+    # On Ctrl-C the workers end at once, with no traceback.
+    with ProcessPoolExecutor(
+        workers,
+        multiprocessing.get_context("spawn"),
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_DFL),
+    ) as executor:
+        work.run(executor)
+
+
+def _over(settings: list[str]) -> dict[str, list[float | str]]:
+    over: dict[str, list[float | str]] = {}
+    for setting in settings:
+        name, _, listed = (part.strip() for part in setting.partition("="))
+        name, values = name.replace("-", "_"), [each.strip() for each in listed.split(",")]
+        if not name or not all(values):
+            raise InputError(f"--over {setting!r} lacks a name or a value. Write it as w=1,2,3.")
+        if name in over:
+            raise InputError(f"--over names {name} twice. Put its values in one list.")
+        over[name] = [_value(text) for text in values]
+    return over
+
+
+def _value(text: str) -> float | str:
+    """
+    >>> [_value(text) for text in ("2^4", "1e-3", "dyson")]
+    [16, 0.001, 'dyson']
+    """
+    with suppress(argparse.ArgumentTypeError):
+        return whole_number(text)
+    with suppress(ValueError):
+        return float(text)
+    return text
