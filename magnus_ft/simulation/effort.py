@@ -8,8 +8,11 @@ from typing import Any
 from bloqs.baselines.dyson import DysonSeries
 from bloqs.magnus.paper import PaperGenerator
 from bloqs.primitives.permutations import FactorialProduct
+from magnus_ft.analysis.drive import Drive
+from magnus_ft.analysis.model import model_of
 from magnus_ft.costs.rollup import tally
 from magnus_ft.planning.plan import Plan
+from magnus_ft.problem import PauliSum, Problem, Term
 from magnus_ft.simulation.recording import has_measured_coefficient
 from magnus_ft.simulation.stand_ins import MOST_AMPLITUDES
 
@@ -19,9 +22,11 @@ MOST_SECONDS = 600.0
 
 _PER_GATE = 8e-5
 _PER_GATE_AND_AMPLITUDE = 6e-9
+# Most gates of HAM-T are classical, and its projections come early.
+_PER_ORACLE_GATE_AND_AMPLITUDE = 5e-10
 _PER_REGROUPED_AMPLITUDE = 1.5e-7
 _PER_MULTIPLICATION = 1e-9
-_PER_STEP = 0.01
+_PER_STEP = 0.007
 
 _UNREACHABLE = 1e30
 
@@ -48,7 +53,8 @@ def oracle_seconds(plan: Plan, oracle: Any) -> float:
     if plan.oracle == "exact":
         return _PER_STEP + _PER_MULTIPLICATION * 8 * _amplitudes(qubits) ** 3
     amplitudes = _amplitudes(oracle.ancilla_bitsize + 1) * _amplitudes(qubits)
-    return _PER_STEP + tally(oracle).gates * (_PER_GATE + _PER_GATE_AND_AMPLITUDE * amplitudes)
+    each_gate = _PER_GATE + _PER_ORACLE_GATE_AND_AMPLITUDE * amplitudes
+    return _PER_STEP + tally(oracle).gates * each_gate
 
 
 def recording_seconds(encoding: Any) -> float:
@@ -83,8 +89,9 @@ def layered_seconds(plan: Plan) -> float:
     return once + plan.steps * each_step
 
 
-def solver_seconds(plan: Plan) -> float:
-    """For the lab-frame propagator, which takes about 40 evaluations of H for each radian."""
-    model = plan.model
-    radians = model.drive.peak() + (model.frame.norm * model.time if model.frame else 0)
-    return 40 * radians * (3e-5 + _PER_MULTIPLICATION * 8.0**model.qubits / 2)
+def solver_seconds(problem: Problem) -> float:
+    """For the lab-frame propagator, which takes about 60 evaluations of H for each radian."""
+    model = model_of(problem)
+    phase = Term(model.identity, PauliSum.parse("I"))
+    radians = Drive((*model.lab_terms, phase), model.time, model.qubits).peak()
+    return 60 * radians * (3e-5 + _PER_MULTIPLICATION * 8.0**model.qubits / 4)

@@ -173,11 +173,11 @@ def _real_ancillas(measurement: Measurement) -> Iterator[Layer]:
     parts = encoding.terms if isinstance(encoding, PaperGenerator) else [encoding]
     yield Layer(
         name="wiring",
-        against="no gate on HAM-T's own qubits",
-        distance=sum(map(wiring_faults, parts)),
-        how="a count of such gates",
+        against="what the stand-ins assume",
+        distance=sum(map(wiring_faults, parts)) + measurement.unlike_steps(),
+        how="a count of violations",
         simulator="none",
-        steps=[0],
+        steps=range(plan.steps),
     )
     quick = [
         part for part in parts if effort.recording_seconds(part) < effort.SECONDS_FOR_GATES / 2

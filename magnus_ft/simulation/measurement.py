@@ -8,7 +8,7 @@ import attrs
 import cirq
 import numpy as np
 
-from bloqs.baselines.dyson import DysonSeries
+from bloqs.baselines.dyson import DysonSeries, DysonStep
 from bloqs.framework import width
 from bloqs.framework.to_cirq import operations, register_qubits
 from bloqs.magnus.paper import PaperGenerator
@@ -89,6 +89,17 @@ class Measurement:
         blocks, moved = zip(*(found[each.oracle] for each in self.encodings), strict=True)
         return np.array(blocks), max(moved)
 
+    def unlike_steps(self) -> int:
+        """How many steps differ from the first in more than their oracle."""
+        first, oracle = self.steps[0], self.encodings[0].oracle
+
+        def with_first_oracle(step: Any) -> Any:
+            if isinstance(step, DysonStep):
+                return attrs.evolve(step, oracle=oracle)
+            return attrs.evolve(step, generator=attrs.evolve(step.generator, oracle=oracle))
+
+        return sum(with_first_oracle(step) != first for step in self.steps)
+
     def weights(self, encoding: Any) -> list[np.ndarray]:
         if encoding not in self._weights:
             self._weights[encoding] = recorded_weights(encoding)
@@ -147,7 +158,7 @@ class Measurement:
         return Measured(np.array([block_from_gates(bloq) for bloq in bloqs]), GATES)
 
     def of_order(self, order: int) -> list[Any]:
-        """On each sampled step, the paper's term of this order, or the generator that ends in it."""
+        """On each sampled step, the paper's term of this order, or the generator up to it."""
         generators = [self.encodings[step] for step in self.sampled]
         if isinstance(generators[0], PaperGenerator):
             return [generator.terms[order - 1] for generator in generators]

@@ -14,7 +14,7 @@ from magnus_ft.simulation import effort
 MOST_QUBITS = 8
 USEFUL_BOUND = 0.1
 
-_SECONDS = 10.0
+_SECONDS = 8.0
 _QUICK_SECONDS = 4.0
 _GRIDS = (4, 16, 64, 256)
 
@@ -32,7 +32,7 @@ def require_few_qubits(problem: Problem) -> None:
 
 
 def require_feasible(chosen: Plan) -> None:
-    if effort.solver_seconds(chosen) > effort.MOST_SECONDS:
+    if effort.solver_seconds(chosen.problem) > effort.MOST_SECONDS:
         raise InputError(
             f"H turns too far in T = {chosen.problem.time:g} for the ODE solver to follow. "
             "Shorten T, or use fewer qubits or a weaker frame."
@@ -57,6 +57,10 @@ def toy_plan(problem: Problem, fixed: dict[str, Any]) -> Plan:
     if options.steps and (options.points or options.method == "trotter"):
         # The size is all given, so this is the very circuit that the other commands would build.
         return plan(problem, **{**settings[0], "error": options.error})
+
+    solver_seconds = effort.solver_seconds(problem)
+    if solver_seconds > _SECONDS and not options.steps and "error" not in fixed:
+        problem = _start_of(problem, _SECONDS / solver_seconds)
 
     tried: list[tuple[dict[str, Any], Plan]] = []
     for each in settings:
@@ -93,38 +97,39 @@ def _best(plans: list[Plan]) -> Plan | None:
     """The quickest that meets its target, or else the one with the lowest bound."""
 
     def rank(each: Plan) -> tuple[float, float]:
-        return min(max(each.error.total, each.target), 2), effort.layered_seconds(each)
+        if each.error.total >= 2:
+            # Bounds no longer tell plans apart, but the finest grid is the nearest in fact.
+            return 2, -each.steps * (each.points or 1)
+        return max(each.error.total, each.target), effort.layered_seconds(each)
 
     return min(plans, key=rank, default=None)
 
 
 def _with_fewer_steps(options: dict[str, Any], found: Plan) -> Plan | None:
-    """The most steps that are affordable, or the fewest if the bound is vacuous even so."""
+    """The most steps that are affordable, if that leaves them short enough."""
     fewest = max(2, round(found.model.drive.peak() / _LONGEST_STEP))
     # The Dyson series refuses steps that are too long for it.
     with contextlib.suppress(InputError):
         for _ in range(4):
             steps = int(0.9 * found.steps * _SECONDS / effort.layered_seconds(found))
-            if steps < fewest:
+            if not fewest <= steps < found.steps:
                 return None
             found = plan(found.problem, **options, steps=steps)
             if _affordable([found]):
-                if found.error.total >= 2 and found.method == "magnus":
-                    found = plan(found.problem, **options, steps=min(steps, 2 * fewest))
                 return found
     return None
 
 
 def _shortened(options: dict[str, Any], found: Plan) -> Plan:
     """The start of the evolution, as far as can be followed with a useful bound."""
-    whole = found.problem
     for _ in range(6):
-        share = max(_SECONDS / effort.layered_seconds(found), 1 / found.steps)
-        time = float(f"{found.problem.time * min(0.8 * share, 0.5):.2g}")
-        start = Problem(
-            whole.terms, time, qubits=whole.qubits, frame=whole.frame, title=whole.title
-        )
-        found = plan(start, **options)
-        if found.steps == 1 or _affordable([found]):
+        share = max(_SECONDS / effort.layered_seconds(found), 2 / found.steps)
+        found = plan(_start_of(found.problem, min(0.8 * share, 0.5)), **options)
+        if found.steps <= 2 or _affordable([found]):
             break
     return found
+
+
+def _start_of(whole: Problem, share: float) -> Problem:
+    time = float(f"{whole.time * share:.2g}")
+    return Problem(whole.terms, time, qubits=whole.qubits, frame=whole.frame, title=whole.title)

@@ -19,7 +19,7 @@ class Layer:
         distance: In operator norm between blocks, and the largest over `steps`.
         bound: What the compiler claims. It leaves out synthesis, as simulated rotations are exact.
         how: `gates`, or what stood in for which sub-circuit.
-        simulator: `cirq` for `cirq.Simulator`, or `sparse`.
+        simulator: `cirq` for `cirq.Simulator`, `sparse`, or `none` if the gates were only read.
         steps: The steps that were checked.
     """
 

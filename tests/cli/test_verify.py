@@ -1,0 +1,40 @@
+import json
+
+from magnus_ft.cli.main import main
+from magnus_ft.simulation import references
+
+SMALL = ["verify", "example:rotating_field", "--set", "T=1"]
+
+
+def test_text_gives_the_size_and_each_layer(capsys):
+    assert main([*SMALL, "--steps", "3"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[1].startswith("The sort-free Magnus circuit: order 2, steps 3, points ")
+    assert (
+        " ".join(lines[3].split()) == "layer against steps measured bound result simulator ran as"
+    )
+    assert lines[4].startswith("HAM-T ") and lines[4].endswith(" gates")
+    assert lines[-2].startswith("Chosen to be quick to simulate: order = 2, points = ")
+    assert lines[-1] == "PASSED"
+
+
+def test_json_is_one_object(capsys):
+    assert main([*SMALL, "--json", "--method", "trotter", "--order", "4", "--steps", "2"]) == 0
+    captured = capsys.readouterr()
+    result = json.loads(captured.out)
+    assert (result["format"], result["passed"], result["time"], captured.err) == (1, True, 1, "")
+    assert (result["plan"]["order"], result["plan"]["steps"]) == (4, 2)
+    evolution = result["layers"][-1]
+    assert 0 < evolution["distance"] <= evolution["bound"] == result["plan"]["error"]["truncation"]
+
+
+def test_a_failure_is_named_and_exits_with_1(capsys, monkeypatch):
+    monkeypatch.setattr(references, "identity_phase", lambda *arguments: -1)
+    assert main([*SMALL, "--method", "trotter"]) == 1
+    assert capsys.readouterr().out.splitlines()[-1] == "FAILED: step."
+
+
+def test_a_large_system_exits_with_2(capsys):
+    assert main(["verify", "example:anneal100"]) == 2
+    captured = capsys.readouterr()
+    assert not captured.out and "100 qubits, too large to simulate" in captured.err
