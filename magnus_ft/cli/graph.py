@@ -10,9 +10,8 @@ from magnus_ft.cli.arguments import (
     planning_options,
     whole_number,
 )
-from magnus_ft.cli.naming import output_name
+from magnus_ft.cli.destination import destination
 from magnus_ft.errors import InputError
-from magnus_ft.files import check_writable
 from magnus_ft.output.formats import DRAWING_FORMATS, drawing_format
 
 
@@ -38,8 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
     subject = "calls" if arguments.wiring is None else "wiring"
-    path = arguments.output or output_name(arguments, f"{subject}.{arguments.format or 'svg'}")
-    check_writable(path)
+    path = destination(arguments, f"{subject}.{arguments.format or 'svg'}")
     form = drawing_format(path, arguments.format)
     problem = load_problem(arguments)
     from magnus_ft.output import wording

@@ -6,10 +6,8 @@ import sys
 from pathlib import Path
 
 from magnus_ft.cli.arguments import add_problem_arguments, load_problem, planning_options
+from magnus_ft.cli.destination import destination
 from magnus_ft.cli.machine import add_machine_arguments, machine_options
-from magnus_ft.cli.naming import output_name
-from magnus_ft.errors import InputError
-from magnus_ft.files import check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,10 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    path = arguments.output or output_name(arguments, "report.html")
-    check_writable(path)
-    if Path(path).resolve() == Path(arguments.file).resolve():
-        raise InputError(f"-o {path} is the problem file itself. Choose another path.")
+    path = destination(arguments, "report.html")
     problem = load_problem(arguments)
     from magnus_ft.output import wording
     from magnus_ft.output.report import report

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import magnus_ft
 from magnus_ft.cli.arguments import load_problem, planning_options
+from magnus_ft.cli.destination import check_output
 from magnus_ft.cli.machine import add_machine_arguments, machine_options
 from magnus_ft.errors import InputError
-from magnus_ft.files import check_writable, write_whole
+from magnus_ft.files import write_whole
 
 _FORMS = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
@@ -55,7 +56,7 @@ def _table_form(arguments: argparse.Namespace) -> str | None:
         if arguments.table and arguments.json:
             raise InputError("--table and --json both want standard output. Add -o PATH.")
         return arguments.table
-    check_writable(arguments.output)
+    check_output(arguments.output, arguments.file)
     if form := arguments.table or _FORMS.get(Path(arguments.output).suffix.lower()):
         return form
     raise InputError(

@@ -115,7 +115,7 @@ class Table:
 
     def html(self) -> str:
         """The grid alone. Each cell carries its heading, so that a narrow page can stack them."""
-        headings, *body = self._rows(html.escape, html.escape)
+        headings, *body = self._rows(html.escape, _html_number)
         sides = [f'style="text-align:{"right" if each.show else "left"}"' for each in self.columns]
         head = "".join(f"<th {s}>{text}</th>" for s, text in zip(sides, headings, strict=True))
         rows = []
@@ -127,6 +127,10 @@ class Table:
             emphasis = ' class="marked" style="font-weight:600"' if index == self.marked else ""
             rows.append(f"<tr{emphasis}>{cells}</tr>")
         return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+
+
+def _html_number(text: str) -> str:
+    return re.sub(r"\^(\d+)", r'<sup style="line-height:0">\1</sup>', html.escape(text))
 
 
 def _markdown(text: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from magnus_ft.costs.physical import PhysicalCost
-from magnus_ft.output.notation import counted, duration, one_line, setting, upper_bound
+from magnus_ft.output.notation import counted, one_line, setting, upper_bound
 from magnus_ft.planning.oracles.external import OracleCost
 from magnus_ft.planning.plan import Plan
 from magnus_ft.planning.planner import Estimate
@@ -94,15 +94,11 @@ def verdict(own: Plan, rivals: Estimate) -> str:
     """How `own` stands beside each method's plan for the same target."""
     best = rivals.best
     if not own.meets_error:
-        return f"Left to choose, the planner meets it with the {plan_name(best)}: {price(best)}."
+        return f"The {plan_name(best)} does meet it, with {price(best)}."
+    gain = "makes fewer queries" if rivals.minimize == "queries" else "is cheaper"
     if Estimate((own, best), rivals.minimize).best is own:
-        return "No other method that was tried is cheaper at this error."
-    method = f"--construction {best.construction}" if best.construction else ""
-    method = method if own.method == best.method else f"--method {best.method} {method}".strip()
-    hint = (
-        f" To report on it, pass {method}." if type(best.builder) is not type(own.builder) else ""
-    )
-    return f"The {plan_name(best)} is cheaper still: {price(best)}.{hint}"
+        return f"No other method tried {gain} on this problem."
+    return f"But the {plan_name(best)} {gain} on this problem, at {price(best)}."
 
 
 def has_free_oracle(plan: Plan) -> bool:
@@ -126,6 +122,7 @@ def caveats(plans: Sequence[Plan]) -> list[str]:
         "An uncertified error rests on samples of a Python function; it is not a proof.": (
             "uncertified" in standings
         ),
+        "An error of 2 or more guarantees nothing.": all(plan.error.total >= 2 for plan in plans),
         "To reach the target, fix fewer of the steps, points, degree and rotation error, or raise "
         "the order or the error.": not any(plan.meets_error for plan in plans),
     }
@@ -134,15 +131,14 @@ def caveats(plans: Sequence[Plan]) -> list[str]:
 
 def machine_notes(costs: Sequence[PhysicalCost]) -> list[str]:
     machine = costs[0].machine
-    cycle = duration(machine.cycle_time) if machine.cycle_time >= 1e-3 else None
     notes = [
         f"Surface code with one CCZ factory, a physical error rate of {setting(machine.error_rate)}"
-        f", a cycle of {cycle or f'{machine.cycle_time * 1e6:g} us'} and a failure budget of "
-        f"{setting(machine.failure_budget)} a run."
+        f", a cycle time of {setting(machine.cycle_time)} s and a failure budget of "
+        f"{setting(machine.failure_budget)} for each run."
     ]
     if not all(cost.meets_budget for cost in costs):
         notes.append(
-            "Over budget: at this error rate no two-level factory is reliable enough for so many "
-            "gates, whatever its distance. Lower the error rate or raise the failure budget."
+            "Over budget: at this error rate no two-level factory that was tried is reliable "
+            "enough for so many gates. Lower the error rate or raise the failure budget."
         )
     return notes

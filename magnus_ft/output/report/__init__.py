@@ -48,13 +48,16 @@ def report(
     machine = {name: value for name, value in options.items() if name in attrs.fields_dict(Machine)}
     planning = {name: value for name, value in options.items() if name not in machine}
     Machine(**machine)
-    errors = None if errors is None else tuple(errors)
     plotted = checked_errors(errors, Options(**planning).error)
     if path is not None:
         check_writable(path)
     found = estimate(problem, **planning)
     curves = cost_curves(found, plotted, planning) if baselines else None
-    given = {**options, "errors": errors, "no_baselines": not baselines}
+    given = dict(options)
+    if not baselines:
+        given["no_baselines"] = True
+    elif errors is not None:
+        given["errors"] = plotted
     made = Report(page(found, curves, machine, inputs(problem, source, given)), found)
     if path is not None:
         made.save(path)

@@ -33,12 +33,12 @@ class Inputs(NamedTuple):
     saved: str | None
     saved_command: str | None
     options: str
-    values: dict[str, str]
+    parameters: dict[str, str]
     versions: dict[str, str]
 
 
 def inputs(problem: Problem, source: Iterable[str], options: Mapping[str, Any]) -> Inputs:
-    given = {name: value for name, value in options.items() if value not in (None, False)}
+    given = {name: value for name, value in options.items() if value is not None}
     flags = [word for name, value in given.items() for word in _flag(name, value)]
     has_command = not callable(given.get("oracle"))
 
@@ -53,7 +53,7 @@ def inputs(problem: Problem, source: Iterable[str], options: Mapping[str, Any]) 
         saved=saved,
         saved_command=command(SAVED_NAME) if saved else None,
         options=", ".join(f"{name} = {_word(value)}" for name, value in given.items()),
-        values={one_line(name, 60): setting(value) for name, value in values.items()},
+        parameters={one_line(name, 60): setting(value) for name, value in values.items()},
         versions={
             "magnus-ft": magnus_ft.__version__,
             "Python": platform.python_version(),

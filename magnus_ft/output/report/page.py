@@ -1,6 +1,7 @@
 """Filling the report's template."""
 
 import base64
+import html
 import re
 from typing import Any
 
@@ -10,7 +11,7 @@ from markupsafe import Markup
 from magnus_ft.costs.breakdown import breakdown
 from magnus_ft.costs.physical import physical_cost
 from magnus_ft.output import notation, plan_tables, wording
-from magnus_ft.output.graphs.calls import KEY, call_graph, call_tree
+from magnus_ft.output.graphs.calls import KEY, Box, call_graph, call_tree
 from magnus_ft.output.report import plots
 from magnus_ft.output.report.curves import Curves
 from magnus_ft.output.report.inputs import SAVED_NAME, Inputs
@@ -18,11 +19,14 @@ from magnus_ft.output.report.traces import traces
 from magnus_ft.output.table import Column, Table
 from magnus_ft.planning.planner import Estimate
 
+# A deeper call graph would be too small to read across the page, so it is shown as an outline.
+_MOST_LEVELS = 7
+
 
 def page(found: Estimate, curves: Curves | None, machine: dict[str, float], inputs: Inputs) -> str:
     best = found.best
     physical = [physical_cost(plan, **machine) for plan in found.plans]
-    split, plotted = breakdown(best.bloq), traces(best.problem)
+    split, plotted, tree = breakdown(best.bloq), traces(best.problem), call_tree(best)
     return _template().render(
         plan=best,
         problem=best.problem,
@@ -38,8 +42,8 @@ def page(found: Estimate, curves: Curves | None, machine: dict[str, float], inpu
         split=split,
         split_table=plan_tables.breakdown_table(split),
         budget_table=plan_tables.budget_table(best),
-        graph=_inline(call_graph(best, key=()).svg),
-        tree=call_tree(best),
+        graph=_inline(call_graph(best, key=()).svg) if _levels(tree) <= _MOST_LEVELS else None,
+        tree=tree,
         graph_key=KEY,
         physical=physical[found.plans.index(best)],
         physical_table=plan_tables.physical_table(found, physical),
@@ -72,6 +76,16 @@ def _points_table(curves: Curves) -> Table:
     )
 
 
+def _levels(box: Box) -> int:
+    return 1 + max(map(_levels, box.callees), default=0)
+
+
+def _unbroken(text: str) -> Markup:
+    """Escaped, and with no line break inside 1e-6 or --error."""
+    hyphenated = r"\S*(?:\de-\d|--)\S*"
+    return Markup(re.sub(hyphenated, r'<span class="whole">\g<0></span>', html.escape(text)))
+
+
 def _inline(svg: str) -> Markup:
     """Without the node names that Graphviz puts in comments and tooltips."""
     return Markup(re.sub(r"<!--.*?-->|<title>.*?</title>", "", svg))
@@ -90,5 +104,5 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.globals |= {"notation": notation, "wording": wording}
-    environment.filters |= {"data_url": _data_url, "one_line": notation.one_line}
+    environment.filters |= {"data_url": _data_url, "unbroken": _unbroken}
     return environment.get_template("report.html")
