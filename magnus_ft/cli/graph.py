@@ -48,7 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
     chosen = plan(problem, **planning_options(arguments))
     bloq, title = chosen.part(arguments.part, arguments.step), wording.title(problem)
     if arguments.wiring is None:
-        key = [f"The {wording.plan_name(chosen)}.", *wording.caveats([chosen]), *KEY]
+        missed = "" if chosen.meets_error else ", which misses the target error"
+        key = [f"The {wording.plan_name(chosen)}{missed}.", *wording.caveats([chosen]), *KEY]
         drawing = call_graph(
             bloq, depth=arguments.depth, gates=arguments.gates, title=title, key=key
         )

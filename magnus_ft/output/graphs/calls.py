@@ -58,7 +58,7 @@ def call_graph(
     """
     layout = "rankdir=LR, nodesep=0.1, ranksep=0.45, splines=line"
     root = call_tree(subject, depth=depth, gates=gates)
-    return digraph(_statements(root, "n"), layout=layout, title=title, key=key)
+    return digraph(_statements(root, "n", _widths(root)), layout=layout, title=title, key=key)
 
 
 def call_tree(subject: Any, *, depth: int | None = None, gates: bool = False) -> Box:
@@ -87,7 +87,17 @@ def call_tree(subject: Any, *, depth: int | None = None, gates: bool = False) ->
     return box(root, 0)
 
 
-def _statements(box: Box, node: str) -> Iterator[str]:
+def _widths(root: Box) -> list[float]:
+    """Of each level's boxes, in inches. With equal widths no line can cut a neighbour's corner."""
+    widths, level = [], [root]
+    while level:
+        points = max(max(6.6 * len(box.name), 5.4 * len(box.one_call)) for box in level)
+        widths.append(max(1.6, (points + 18) / 72))
+        level = [callee for box in level for callee in box.callees]
+    return widths
+
+
+def _statements(box: Box, node: str, widths: list[float]) -> Iterator[str]:
     label = stacked(
         text(box.name, bold=True),
         text(box.one_call, size=10),
@@ -95,11 +105,11 @@ def _statements(box: Box, node: str) -> Iterator[str]:
     )
     style = "rounded,filled,dashed" if box.hides_calls else "rounded,filled"
     yield (
-        f'{node} [shape=box, style="{style}", fillcolor="{box.shade}", width=1.9, '
+        f'{node} [shape=box, style="{style}", fillcolor="{box.shade}", width={widths[0]:.2f}, '
         f'margin="0.1,0.04", label=<{label}>]'
     )
     for index, callee in enumerate(box.callees):
-        yield from _statements(callee, f"{node}_{index}")
+        yield from _statements(callee, f"{node}_{index}", widths[1:])
         yield f"{node}:e -> {node}_{index}:w [arrowhead=none]"
 
 
