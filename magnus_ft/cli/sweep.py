@@ -1,10 +1,12 @@
 """a table of plans over errors, parameters or other options"""
 
 import argparse
+import io
 import json
 import multiprocessing
 import signal
 import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -67,14 +69,19 @@ def _run(work: "Sweep", workers: int) -> None:
     if workers <= 1:
         work.run()
         return
-    # On Ctrl-C the workers end at once, with no traceback.
-    with ProcessPoolExecutor(
-        workers,
-        multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_DFL),
-    ) as executor:
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(workers, spawn, initializer=_quieten_worker) as executor:
         work.run(executor)
+
+
+def _quieten_worker() -> None:
+    """A worker draws no bars over the sweep's own, and on Ctrl-C ends at once without a trace."""
+    from tqdm import tqdm
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.stderr = io.StringIO()
+    # The default lock is a semaphore, which would be reported as leaked.
+    tqdm.set_lock(threading.RLock())
 
 
 def _over(settings: list[str]) -> dict[str, list[float | str]]:

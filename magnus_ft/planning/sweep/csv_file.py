@@ -9,6 +9,7 @@ import hashlib
 import io
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -54,11 +55,13 @@ def finished_outcomes(path: Path, points: Sequence[Point]) -> dict[str, Outcome]
 def _read(text: str, points: Sequence[Point]) -> Iterator[tuple[str, Outcome]]:
     names, keys = header(points), {point.key for point in points}
     rows = _rows(text)
-    if rows and rows[0][1] != names:
-        raise InputError(
-            f"line {rows[0][0]} is {shown(','.join(rows[0][1]))}, not the header of this sweep; "
-            f"{_OTHER_PATH}"
-        )
+    for number, cells in rows[:1]:
+        for column, (found, wanted) in enumerate(zip_longest(cells, names, fillvalue=""), start=1):
+            if found != wanted:
+                raise InputError(
+                    f"line {number} is not the header of this sweep: column {column} is "
+                    f"{shown(found)} in place of {shown(wanted)}; {_OTHER_PATH}"
+                )
     for number, cells in rows[1:]:
         fingerprint = _FINGERPRINT.fullmatch(cells[-1].lower())
         if len(cells) != len(names) or not fingerprint:
