@@ -23,6 +23,16 @@ _MODULES = {
     "magnus_ft.planning.oracles.external": ("Grid", "OracleCost"),
     "magnus_ft.planning.plan": ("Plan",),
     "magnus_ft.planning.planner": ("Estimate", "compare", "estimate", "plan"),
+    "magnus_ft.planning.storage": ("load_plan", "save_plan"),
+    "magnus_ft.planning.sweep": ("sweep",),
+    "magnus_ft.costs.breakdown": ("breakdown",),
+    "magnus_ft.costs.physical": ("physical_cost",),
+    "magnus_ft.costs.symbolic": ("symbolic_cost",),
+    "magnus_ft.simulation.verify": ("verify",),
+    "magnus_ft.simulation.run": ("run",),
+    "magnus_ft.output.export": ("export",),
+    "magnus_ft.output.graphs": ("call_graph", "use_bundled_graphviz", "wiring_diagram"),
+    "magnus_ft.output.report": ("report",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 

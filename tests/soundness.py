@@ -104,13 +104,17 @@ def _dyson(problem, model, exact):
 
 def _product_formulas(model, exact):
     layers = layered(model)
-    matrices = [term.operator.matrix(model.qubits) for term in layers.terms]
     for order, steps in ((1, 9), (2, 1), (2, 14), (4, 2), (4, 7)):
-        length, exponentials = Fraction(model.time) / steps, []
-        for step in range(steps):
-            for layer, start, stop in factors(order, len(matrices)):
-                span = (step + start) * length, (step + stop) * length
-                angle = float(integral(layers.terms[layer].coefficient, *span, model.time))
-                exponentials.append(exponential(-1j * angle * matrices[layer]))
-        true = distance(in_turn(exponentials), exact)
+        true = formula_error(layers, exact, order, steps)
         yield Comparison("product formula", true, product_formula_bound(layers, order, steps))
+
+
+def formula_error(layers, exact, order, steps):
+    matrices = [term.operator.matrix(layers.qubits) for term in layers.terms]
+    length, exponentials = Fraction(layers.time) / steps, []
+    for step in range(steps):
+        for layer, start, stop in factors(order, len(matrices)):
+            span = (step + start) * length, (step + stop) * length
+            angle = float(integral(layers.terms[layer].coefficient, *span, layers.time))
+            exponentials.append(exponential(-1j * angle * matrices[layer]))
+    return distance(in_turn(exponentials), exact)

@@ -91,7 +91,7 @@ def dense_model(model: Model) -> DenseModel:
 
 def _resolving_cuts(drive: Drive) -> np.ndarray:
     cells, natural = drive.cells, natural_cuts(drive.cells)
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
         # Taylor's remainder of 1e-11 is far more than Gauss's rule leaves.
         allowed = 2 * (1e-11 * drive.peak() / (cells.taylor[..., -1] @ drive.norms)) ** (1 / 12)
     extra = extra_cuts(cells, allowed.clip(2.0**-44), longest_pieces(cells, natural), _MOST_PANELS)

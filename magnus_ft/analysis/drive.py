@@ -1,8 +1,6 @@
 """H(t) as a few operators with enclosed coefficients: what every bound starts from."""
 
 import math
-from collections.abc import Iterable
-from fractions import Fraction
 from functools import cached_property
 
 import attrs
@@ -11,34 +9,9 @@ import numpy as np
 from magnus_ft.analysis.algebra.commutators import Commutators
 from magnus_ft.analysis.functions.carriers import Component, components
 from magnus_ft.analysis.functions.enclosure import TAYLOR_TERMS, Enclosure, enclose, joined
-from magnus_ft.problem import Coefficient, Constant, PauliSum, Product, Term
+from magnus_ft.problem import Term
 
 _FEWEST_CELLS, _MOST_CELLS = 128, 1024
-
-
-def grouped(terms: Iterable[Term]) -> tuple[Term, ...]:
-    """The same H in as few terms as its form shows, with each largest weight in [1, 2).
-
-    Terms whose coefficients differ by a constant factor are one term: they have no time ordering.
-    """
-    by_shape: dict[Coefficient, list[PauliSum]] = {}
-    for term in terms:
-        match term.coefficient:
-            case Constant(value):
-                shape: Coefficient = Constant(1)
-            case Product((Constant(value), *factors)):
-                shape = factors[0] if len(factors) == 1 else Product(tuple(factors))
-            case _:
-                shape, value = term.coefficient, Fraction(1)
-        by_shape.setdefault(shape, []).append(term.operator * float(value))
-    by_operator: dict[PauliSum, Coefficient] = {}
-    for shape, operators in by_shape.items():
-        operator = PauliSum.of(term for each in operators for term in each.terms)
-        if operator.terms:
-            scale = 2.0 ** (math.frexp(max(abs(weight) for _, weight in operator.terms))[1] - 1)
-            operator *= 1 / scale
-            by_operator[operator] = by_operator.get(operator, Constant(0)) + shape * scale
-    return tuple(Term(coefficient, operator) for operator, coefficient in by_operator.items())
 
 
 @attrs.frozen(eq=False)

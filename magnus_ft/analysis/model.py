@@ -5,8 +5,9 @@ from functools import cached_property, lru_cache
 import attrs
 
 from magnus_ft.analysis.algebra.frames import Frame
-from magnus_ft.analysis.drive import Drive, grouped
+from magnus_ft.analysis.drive import Drive
 from magnus_ft.analysis.functions.callables import has_callable, without_callables
+from magnus_ft.analysis.grouping import grouped
 from magnus_ft.problem import Coefficient, Constant, PauliSum, Problem, Term
 
 # The share of the error that replacing Python functions by polynomials may take.
@@ -50,23 +51,29 @@ class Model:
         expanded = self.frame and Frame(self.frame).expand(self.terms)
         if not expanded:
             return [self.turning_drive]
-        return [Drive(grouped(expanded) or self.terms, self.time, self.qubits), self.turning_drive]
+        terms = grouped(expanded, self.time).terms or self.terms
+        return [Drive(terms, self.time, self.qubits), self.turning_drive]
 
     @cached_property
     def lab_terms(self) -> tuple[Term, ...]:
         """The terms with the frame among them."""
         if self.frame is None:
             return self.terms
-        return grouped([*self.terms, Term(Constant(1), self.frame)])
+        return self.terms + grouped([Term(Constant(1), self.frame)], self.time).terms
 
 
 def model_of(problem: Problem, error: float = 1e-6) -> Model:
     """`error` matters only for Python functions, which are fitted to a share of it."""
     opaque = sum(has_callable(term.coefficient) for term in problem.terms)
-    return _model(problem, _SHARE_FOR_CALLABLES * error / opaque if opaque else 0.0)
+    # A function may read a variable that has changed since the last call, so it is fitted anew.
+    return _model(problem, _SHARE_FOR_CALLABLES * error / opaque) if opaque else _cached(problem)
 
 
 @lru_cache(maxsize=16)
+def _cached(problem: Problem) -> Model:
+    return _model(problem, 0.0)
+
+
 def _model(problem: Problem, tolerance: float) -> Model:
     frame = problem.frame or PauliSum()
     identity: Coefficient = Constant(frame.identity_weight)
@@ -81,12 +88,13 @@ def _model(problem: Problem, tolerance: float) -> Model:
         identity += fitted.coefficient * term.operator.identity_weight
         terms.append(Term(fitted.coefficient, term.operator.without_identity()))
     frame = frame.without_identity()
+    merged = grouped(terms, problem.time)
     return Model(
-        terms=grouped(terms) or (Term(Constant(0), PauliSum.parse("Z0")),),
+        terms=merged.terms or (Term(Constant(0), PauliSum.parse("Z0")),),
         identity=identity,
         frame=frame if frame.terms else None,
         time=problem.time,
         qubits=problem.qubits,
-        input_error=input_error,
-        certified=certified,
+        input_error=float(input_error + merged.rounding),
+        certified=bool(certified),
     )

@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -106,6 +106,14 @@ class Options:
     prepare: str = attrs.field(default="auto", validator=_one_of)
     minimize: str = attrs.field(default="t_count", validator=_one_of)
     max_qubits: int | None = _count("max_qubits", 10**9)
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "Options":
+        names = list(attrs.fields_dict(cls))
+        for name in keywords:
+            if name not in names:
+                raise InputError(f"There is no option {name!r}. Use one of {', '.join(names)}.")
+        return cls(**keywords)
 
     def __attrs_post_init__(self) -> None:
         if self.points and self.points & (self.points - 1):

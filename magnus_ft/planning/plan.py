@@ -35,6 +35,7 @@ class Plan:
         design: Every choice made. Its main fields are also attributes of the plan.
         error: The error that the circuit has, item by item.
         oracle: `compiled`, `exact`, or the user's own.
+        model: The problem as it was analysed.
     """
 
     problem: Problem = attrs.field(repr=False)
@@ -43,6 +44,10 @@ class Plan:
     design: Design
     error: ErrorBudget
     oracle: Any = "compiled"
+    model: Model = attrs.field(
+        default=attrs.Factory(lambda self: model_of(self.problem, self.target), takes_self=True),
+        repr=False,
+    )
 
     method = property(lambda self: self.design.method)
     construction = property(lambda self: self.design.construction)
@@ -50,10 +55,6 @@ class Plan:
     steps = property(lambda self: self.design.steps)
     points = property(lambda self: self.design.points)
     degree = property(lambda self: self.design.degree)
-
-    @cached_property
-    def model(self) -> Model:
-        return model_of(self.problem, self.target)
 
     @cached_property
     def builder(self) -> Method:
@@ -77,8 +78,7 @@ class Plan:
     @cached_property
     def bloq(self) -> Evolution:
         """The whole evolution."""
-        before_circuit = self.error.truncation + self.error.quadrature + self.model.input_error
-        return self.builder.evolution(self.design, before_circuit)
+        return self.builder.evolution(self.design, self.error)
 
     @cached_property
     def cost(self) -> Cost:
@@ -132,3 +132,8 @@ class Plan:
             "certified": self.certified,
             "error": {**attrs.asdict(self.error), "total": self.error.total},
         }
+
+    def _repr_html_(self) -> str:
+        from magnus_ft.output.notebook import plan_html
+
+        return plan_html(self)

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import attrs
@@ -13,6 +14,7 @@ from magnus_ft.planning.measured import cheapest_measured
 from magnus_ft.planning.methods import METHODS, method_class
 from magnus_ft.planning.methods.base import Method
 from magnus_ft.planning.options import HIGHEST_ORDER, Options
+from magnus_ft.planning.oracles.external import OracleCost
 from magnus_ft.planning.plan import Plan
 from magnus_ft.planning.search import Search
 from magnus_ft.problem import Problem
@@ -58,6 +60,11 @@ class Estimate:
         plans = [plan.to_dict() for plan in self.plans]
         return {"format": 1, "best": self.best_index, "plans": plans}
 
+    def _repr_html_(self) -> str:
+        from magnus_ft.output.notebook import estimate_html
+
+        return estimate_html(self)
+
 
 def plan(problem: Problem, **options: Any) -> Plan:
     """The cheapest plan among the orders asked for. The keywords are those of `Options`.
@@ -71,14 +78,14 @@ def plan(problem: Problem, **options: Any) -> Plan:
 
 def estimate(problem: Problem, **options: Any) -> Estimate:
     """The cheapest plan of each order. The keywords are those of `Options`."""
-    checked = Options(**options)
+    checked = Options.of(options)
     with _ONE_AT_A_TIME:
         return _within_qubits(list(_plans(problem, checked)), checked)
 
 
 def compare(problem: Problem, **options: Any) -> Estimate:
     """The cheapest plan of each method. `order` applies to Magnus alone."""
-    checked, plans = Options(**options), []
+    checked, plans = Options.of(options), []
     with _ONE_AT_A_TIME:
         for method in METHODS:
             own = attrs.evolve(
@@ -112,7 +119,7 @@ def _plans(problem: Problem, options: Options) -> Iterator[Plan]:
     if not isinstance(problem, Problem):
         raise InputError(f"{shown(problem)} is no Problem. Read a file with magnus_ft.load first.")
     model = model_of(problem, options.error)
-    method = method_class(options.method, options.construction)(model, options.oracle)
+    method = method_class(options.method, options.construction)(model, _fresh(options.oracle))
     _check_range(model.drive.peak(), options.error)
     open_ended = options.order == "auto" and method.name == "magnus"
     orders = range(1, HIGHEST_ORDER + 1) if open_ended else method.orders(options)
@@ -131,14 +138,24 @@ def _cheapest(problem: Problem, method: Method, options: Options, order: Any) ->
     if found is None:
         found = Search(method, options, order).cheapest()
         bound = "certified" if bound == "measured" else bound
+    if callable(method.oracle_choice) and found.design.oracle:
+        # Step 0 stands for all, so an oracle that changes along the way should be caught now.
+        for step in (found.design.steps // 2, found.design.steps - 1):
+            method.oracle(found.design, step)
     return Plan(
         problem=problem,
         target=options.error,
         bound=bound,
         design=found.design,
         error=found.error,
-        oracle=options.oracle,
+        oracle=method.oracle_choice,
+        model=method.model,
     )
+
+
+def _fresh(oracle: Any) -> Any:
+    """A user's function may have changed since the last call, so caches must not know it again."""
+    return oracle if isinstance(oracle, str | OracleCost) else partial(oracle)
 
 
 def _check_range(action: float, error: float) -> None:

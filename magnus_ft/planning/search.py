@@ -143,7 +143,7 @@ class Search:
         ranks = {each: self._rough_rank(each) for each in proposals(False)}
         if thorough:
             # Another split of the error does not rescue a kind of oracle that is far behind.
-            lead = min(ranks.values(), default=(1,))
+            lead = min(ranks.values(), default=(math.inf, 0))
             behind = {
                 _kind(each): rank[:2] > (0, _FAR_BEHIND * lead[1])
                 for each, rank in sorted(ranks.items(), key=lambda item: item[1], reverse=True)

@@ -83,6 +83,8 @@ def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
 
 
 def _read_json(document: dict[str, Any], file: Path, overrides: Mapping[str, float]) -> Problem:
+    if isinstance(document.get("problem"), dict):  # A saved plan holds its problem.
+        document = document["problem"]
     if "terms" in document:
         if overrides:
             raise InputError("a saved problem has its values built in; set them in its TOML file")

@@ -70,7 +70,7 @@ def paper_quadrature(facts: Regularity, order: int, steps: int, points: int) -> 
 
 
 def midpoint_quadrature(facts: Regularity, order: int, steps: int, points: int) -> float:
-    """For the sort-free grid: O(1 / M^2) if H is continuous, and total variation in any case."""
+    """For the sort-free grid: O(1 / M^2) if H is smooth but for kinks; else total variation."""
     strength, cell = facts.size / steps, 1 / (steps * points)
     gain = sensitivity(strength, range(1, order + 1))
     triple_ties = steps * sum(2 * (k - 2) * strength**k / k for k in range(3, order + 1))

@@ -78,7 +78,14 @@ def _from_bounds(
         )
     knots = np.linspace(0, time, pieces + 1)
     rows = [_interpolant(function, start, stop, k - 1) for start, stop in pairwise(knots)]
-    return Replacement(Piecewise(knots, np.array(rows)), error(k, pieces) + _ROUNDING * bounds[0])
+    fitted, claimed = Piecewise(knots, np.array(rows)), error(k, pieces) + _ROUNDING * bounds[0]
+    times = np.linspace(0, time, _SAMPLES)
+    if (found := np.abs(fitted(times) - function(times)).max()) > claimed:
+        raise InputError(
+            f"The bounds {bounds} of a Python coefficient are too small: they promise a fit within "
+            f"{claimed:.1e}, and it is off by {found:.1e}. Check the bound on derivative {k}."
+        )
+    return Replacement(fitted, claimed)
 
 
 def _from_samples(function: Coefficient, time: float, tolerance: float) -> Replacement:

@@ -96,10 +96,14 @@ class Method(abc.ABC):
     def duration(self, design: Design) -> Fraction:
         return Fraction(self.model.time) / design.steps
 
-    def evolution(self, design: Design, discretization_error: float) -> Evolution:
+    def discretization_error(self, error: ErrorBudget) -> float:
+        """The part of `error` that the steps' own `epsilon` does not hold, synthesis aside."""
+        return error.truncation + error.quadrature + self.model.input_error
+
+    def evolution(self, design: Design, error: ErrorBudget) -> Evolution:
         step_at = Deferred(_step_in_evolution, (self, design))
         closing = self.closing(design, blank=False)
-        return Evolution(step_at, design.steps, closing, discretization_error)
+        return Evolution(step_at, design.steps, closing, self.discretization_error(error))
 
     def blank_evolution(self, design: Design) -> Evolution:
         step_at = Deferred(_always, (self.step_in_evolution(design, None),))

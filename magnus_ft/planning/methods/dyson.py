@@ -7,7 +7,7 @@ import attrs
 
 from bloqs.baselines.dyson import DysonStep, amplified_error, series_tail
 from magnus_ft.analysis.bounds.quadrature import staircase_quadrature
-from magnus_ft.planning.design import Design
+from magnus_ft.planning.design import Design, ErrorBudget
 from magnus_ft.planning.methods.base import Proposal
 from magnus_ft.planning.methods.oracle_based import OracleMethod
 from magnus_ft.planning.options import Options
@@ -56,6 +56,9 @@ class Dyson(OracleMethod):
                 partial.error, truncation=_tail_error(float(strength), order, steps)
             ),
         )
+
+    def discretization_error(self, error: ErrorBudget) -> float:
+        return super().discretization_error(attrs.evolve(error, truncation=0.0))
 
     def bare_step(self, design: Design, step: int | None) -> DysonStep:
         oracle, duration = self.oracle_and_duration(design, step)

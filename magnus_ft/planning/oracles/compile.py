@@ -125,11 +125,16 @@ class OracleCompiler:
                 series.append([part.envelope.value])
             else:
                 terms = Expansion(part.envelope, time, unit, centre).terms
-                series.append([_rounded(term) for term in terms[: 1 if is_rough else None]])
+                series.append([self._rounded(term) for term in terms[: 1 if is_rough else None]])
         return tuple(
             series[column][atom.power] * norm if atom.power < len(series[column]) else Fraction(0)
             for atom, (column, norm) in self._atoms.items()
         )
+
+    def _rounded(self, term: Any) -> Fraction:
+        """The far tail of a Gaussian would otherwise be a fraction of millions of digits."""
+        is_negligible = term.abs_upper() * self._drive.time < 2.0**-500
+        return Fraction(0) if is_negligible else to_fraction(term)
 
     def _oracle(self, **data: Any) -> CompiledHamT:
         design = self._design
@@ -146,11 +151,6 @@ class OracleCompiler:
             keep_bitsize=design.keep_bitsize,
             **data,
         )
-
-
-def _rounded(term: Any) -> Fraction:
-    """The far tail of a Gaussian would otherwise be a fraction of millions of digits."""
-    return Fraction(0) if term.abs_upper() < 2.0**-1000 else to_fraction(term)
 
 
 def _on_grid(phase: Phase, grid: Grid) -> tuple[Fraction, ...]:

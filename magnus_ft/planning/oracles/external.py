@@ -1,9 +1,10 @@
 """What a user needs to bring their own HAM-T."""
 
+import numbers
 from fractions import Fraction
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from bloqs.framework import bits_for
 from bloqs.oracles.external import StatedHamT
@@ -42,6 +43,12 @@ class Grid:
         return np.array([float(self.at(index)) for index in range(self.points)])
 
 
+def _count(value: object) -> int:
+    if not isinstance(value, numbers.Integral) or int(value) < 0:
+        raise InputError(f"OracleCost has the count {value!r}. Give a whole number, zero or more.")
+    return int(value)
+
+
 @frozen(kw_only=True)
 class OracleCost:
     """HAM-T known only by the cost of one controlled call. Pass it to `plan` as `oracle`.
@@ -55,21 +62,20 @@ class OracleCost:
         self_inverse: If not, the sort-free construction calls it twice as often.
     """
 
-    alpha: float
-    ancillas: int
-    toffoli: int = 0
-    toffoli_per_time_bit: int = 0
-    t_gates: int = 0
-    work_qubits: int = 0
-    epsilon: float = 0.0
+    alpha: float = field(converter=float)
+    ancillas: int = field(converter=_count)
+    toffoli: int = field(default=0, converter=_count)
+    toffoli_per_time_bit: int = field(default=0, converter=_count)
+    t_gates: int = field(default=0, converter=_count)
+    work_qubits: int = field(default=0, converter=_count)
+    epsilon: float = field(default=0.0, converter=float)
     self_inverse: bool = False
 
     def __attrs_post_init__(self) -> None:
-        counts = (self.toffoli, self.toffoli_per_time_bit, self.t_gates, self.work_qubits)
-        if not (0 < self.alpha < np.inf and self.ancillas >= 1 and min(*counts, self.epsilon) >= 0):
+        if not (0 < self.alpha < np.inf and self.ancillas >= 1 and 0 <= self.epsilon < np.inf):
             raise InputError(
-                f"{self} is out of range. Give a positive alpha, at least one ancilla, and no "
-                "negative cost."
+                f"{self} is out of range. Give a positive alpha, at least one ancilla, and an "
+                "epsilon of zero or more."
             )
 
     def __call__(self, grid: Grid) -> StatedHamT:

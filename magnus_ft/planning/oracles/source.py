@@ -1,6 +1,7 @@
 """HAM-T for a model, whether compiled, exact or the user's own."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
@@ -15,6 +16,7 @@ from bloqs.oracles.frame import FrameEvolution, InteractionPictureHamT
 from bloqs.oracles.interface import HamT
 from magnus_ft.analysis.dense import dense_model
 from magnus_ft.analysis.model import Model
+from magnus_ft.costs.rollup import tally
 from magnus_ft.errors import InputError
 from magnus_ft.planning.design import UNSET_PRECISION, OracleDesign
 from magnus_ft.planning.oracles.compile import OracleCompiler
@@ -75,13 +77,11 @@ class OracleSource:
         grid = self.grid(steps, points, step)
         if design.style == "exact":
             return self._exact(design, grid)
-        if design.style != "user":
-            inner: HamT = _compiler(self.model, design, points, eps).on(grid)
-        elif Fraction((inner := _from_user(self, grid)).alpha) != design.alpha:
-            raise InputError(
-                f"The oracle has alpha = {float(inner.alpha)} on step {step}, but "
-                f"{float(design.alpha)} on step 0. Give every step the same alpha."
-            )
+        if design.style == "user":
+            inner = _from_user(self, grid)
+            _check_like_step_zero(inner, _from_user(self, self.grid(steps, points, 0)), step)
+        else:
+            inner = _compiler(self.model, design, points, eps).on(grid)
         return self._in_frame(inner, grid.centre, grid.spacing, eps)
 
     def blank(self, design: OracleDesign, steps: int, points: int, eps: float) -> HamT:
@@ -134,7 +134,41 @@ def _from_user(source: OracleSource, grid: Grid) -> HamT:
             f"The oracle has {oracle.time_bitsize} time and {oracle.system_bitsize} system qubits, "
             f"where the plan needs {grid.time_bitsize} and {grid.qubits}. Size it from the Grid."
         )
+    if oracle.alpha + oracle.epsilon < (least := _least_norm(source.model)) * (1 - 1e-9):
+        raise InputError(
+            f"The oracle has alpha = {float(oracle.alpha):g}, but the norm of H reaches at least "
+            f"{least:g}. Give its true normalisation."
+        )
     return oracle
+
+
+def _check_like_step_zero(oracle: HamT, first: HamT, step: int) -> None:
+    """Step 0 stands for every step in the cost and in the error."""
+    ours, theirs = tally(oracle), tally(first)
+    for name, value, expected, may_be_less in (
+        ("alpha", oracle.alpha, first.alpha, False),
+        ("ancilla_bitsize", oracle.ancilla_bitsize, first.ancilla_bitsize, False),
+        ("epsilon", oracle.epsilon, first.epsilon, True),
+        ("T count", ours.t_count, theirs.t_count, True),
+        ("synthesis error", ours.synthesis_error, theirs.synthesis_error, True),
+    ):
+        if value > expected or (value < expected and not may_be_less):
+            raise InputError(
+                f"The oracle's {name} is {float(value):g} on step {step:,}, but "
+                f"{float(expected):g} on step 0. Give every step the same."
+            )
+
+
+@lru_cache(maxsize=16)
+def _least_norm(model: Model) -> float:
+    """The 2-norm of a Pauli sum's weights is at most its operator norm."""
+    times = np.linspace(0, model.time, 33)
+    weights: dict[PauliString, Any] = defaultdict(float)
+    for term in model.terms:
+        values = term.coefficient(times)
+        for string, weight in term.operator.terms:
+            weights[string] += weight * values
+    return float(np.linalg.norm(list(weights.values()), axis=0).max())
 
 
 def _samples(model: Model, grid: Grid) -> np.ndarray:

@@ -1,0 +1,62 @@
+"""The same Hamiltonian in as few terms as its form shows."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from magnus_ft.analysis.functions.enclosure import ROUND_UP, enclose
+from magnus_ft.problem import Coefficient, Constant, PauliString, PauliSum, Product, Term
+
+
+class Grouped(NamedTuple):
+    """`rounding` bounds how far the propagator moved when merged weights became doubles."""
+
+    terms: tuple[Term, ...]
+    rounding: float
+
+
+def grouped(terms: Iterable[Term], time: float) -> Grouped:
+    """Merges terms with one operator, and terms whose coefficients differ by a constant factor.
+
+    Those have no time ordering between them. Each operator's largest weight ends up in [1, 2), so
+    that the units of the problem cannot make a product of norms overflow.
+    """
+    by_shape = defaultdict(list)
+    for term in terms:
+        factor, shape = _factor_and_shape(term.coefficient)
+        if factor and term.operator.terms:
+            by_shape[shape].append((factor, term.operator))
+    by_operator: dict[PauliSum, Coefficient] = {}
+    rounding = 0.0
+    for shape, parts in by_shape.items():
+        factor, operator = parts[0]
+        if len(parts) > 1:
+            factor, (operator, lost) = Fraction(1), _added(parts)
+            if lost:
+                rounding += lost * enclose(shape, time, 64).taylor[..., 0].max() * time * ROUND_UP
+        if operator.terms:
+            scale = 2.0 ** (math.frexp(max(abs(weight) for _, weight in operator.terms))[1] - 1)
+            operator *= 1 / scale
+            by_operator[operator] = by_operator.get(operator, Constant(0)) + shape * factor * scale
+    return Grouped(tuple(Term(each, operator) for operator, each in by_operator.items()), rounding)
+
+
+def _factor_and_shape(coefficient: Coefficient) -> tuple[Fraction, Coefficient]:
+    match coefficient:
+        case Constant(value):
+            return value, Constant(1)
+        case Product((Constant(value), *factors)):
+            return value, factors[0] if len(factors) == 1 else Product(tuple(factors))
+    return Fraction(1), coefficient
+
+
+def _added(parts: list[tuple[Fraction, PauliSum]]) -> tuple[PauliSum, float]:
+    """The sum, and the 1-norm of what rounding took from it."""
+    exact: dict[PauliString, Fraction] = defaultdict(Fraction)
+    for factor, operator in parts:
+        for string, weight in operator.terms:
+            exact[string] += factor * Fraction(weight)
+    lost = sum(abs(weight - Fraction(float(weight))) for weight in exact.values())
+    return PauliSum.of((string, float(weight)) for string, weight in exact.items()), float(lost)
