@@ -71,7 +71,13 @@ def _run(work: "Sweep", workers: int) -> None:
         return
     spawn = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(workers, spawn, initializer=_quieten_worker) as executor:
-        work.run(executor)
+        try:
+            work.run(executor)
+        except BaseException:
+            # Cancelling would wait for the running points, and upsets a pool whose workers die.
+            for worker in multiprocessing.active_children():
+                worker.terminate()
+            raise
 
 
 def _quieten_worker() -> None:

@@ -46,7 +46,10 @@ def sweep(
     ([1, 2], [True, True])
     """
     work = Sweep(source, over, path, overrides or {}, options)
-    work.run(executor)
+    try:
+        work.run(executor)
+    finally:
+        work.cancel()
     return work.frame()
 
 
@@ -70,6 +73,7 @@ class Sweep:
             check_writable(path)
         self.points = points_of(source, over, overrides, options)
         self.outcomes: dict[str, Outcome] = {}
+        self._futures: dict[Future[Outcome], Point] = {}
         self._lines = dict.fromkeys((point.key for point in self.points), "")
         finished = {} if path is None else csv_file.finished_outcomes(Path(path), self.points)
         for point in self.points:
@@ -97,20 +101,20 @@ class Sweep:
             write_whole(self._path, self.csv())
 
     def _run_on(self, executor: Executor) -> None:
-        futures: dict[Future[Outcome], Point] = {}
-        try:
-            for point in self.pending:
-                futures[executor.submit(outcome_at, point)] = point
-            for future in progress(as_completed(futures), "Sweeping", len(futures)):
-                try:
-                    outcome = future.result()
-                except Exception as error:  # Such as a worker that was killed.
-                    outcome = failure(error)
-                self._record(futures[future], outcome)
-                self._checkpoint()
-        finally:
-            for future in futures:
-                future.cancel()
+        for point in self.pending:
+            self._futures[executor.submit(outcome_at, point)] = point
+        for future in progress(as_completed(self._futures), "Sweeping", len(self._futures)):
+            try:
+                outcome = future.result()
+            except Exception as error:  # Such as a worker that was killed.
+                outcome = failure(error)
+            self._record(self._futures[future], outcome)
+            self._checkpoint()
+
+    def cancel(self) -> None:
+        """Take the points that have not started off the executor."""
+        for future in self._futures:
+            future.cancel()
 
     def _record(self, point: Point, outcome: Outcome) -> None:
         self.outcomes[point.key] = outcome
