@@ -6,6 +6,7 @@ They choose sizes and routes from counts alone, so a result never depends on the
 from typing import Any
 
 from bloqs.baselines.dyson import DysonSeries
+from bloqs.framework import width
 from bloqs.magnus.paper import PaperGenerator
 from bloqs.primitives.permutations import FactorialProduct
 from magnus_ft.analysis.drive import Drive
@@ -22,7 +23,8 @@ MOST_SECONDS = 600.0
 
 _PER_GATE = 8e-5
 _PER_GATE_AND_AMPLITUDE = 6e-9
-# Most gates of HAM-T are classical, and its projections come early.
+# In HAM-T and in product formulas, few gates branch while the state is at its largest.
+_PER_FORMULA_GATE_AND_AMPLITUDE = 1e-9
 _PER_ORACLE_GATE_AND_AMPLITUDE = 5e-10
 _PER_REGROUPED_AMPLITUDE = 1.5e-7
 _PER_MULTIPLICATION = 1e-9
@@ -37,9 +39,12 @@ def _amplitudes(qubits: int) -> float:
 
 def gate_seconds(bloq: Any, columns: int | None = None) -> float:
     """For the block of a block encoding from gates alone, or for some of its columns."""
-    amplitudes = _amplitudes(bloq.ancilla_bitsize + bloq.system_bitsize)
-    amplitudes *= columns or 2.0**bloq.system_bitsize
-    return tally(bloq).gates * (_PER_GATE + _PER_GATE_AND_AMPLITUDE * amplitudes)
+    qubits, ancillas, rate = bloq.system_bitsize, bloq.ancilla_bitsize, _PER_GATE_AND_AMPLITUDE
+    if not ancillas:
+        # A product formula measures commuting strings into work qubits: n bits of them at most.
+        ancillas, rate = min(qubits, width(bloq) - qubits), _PER_FORMULA_GATE_AND_AMPLITUDE
+    amplitudes = _amplitudes(ancillas + qubits) * (columns or _amplitudes(qubits))
+    return tally(bloq).gates * (_PER_GATE + rate * amplitudes)
 
 
 def oracle_spread(oracle: Any) -> int:
@@ -72,7 +77,8 @@ def encoding_of(step: Any) -> Any:
 def layered_seconds(plan: Plan) -> float:
     """For the block of the whole evolution, with each layer standing in for itself in the next."""
     if plan.points is None:
-        return gate_seconds(plan.bloq)
+        # Up to three steps are also checked by themselves.
+        return gate_seconds(plan.bloq) * (1 + min(3 / plan.steps, 1))
     step = plan.builder.bare_step(plan.design, 0)
     encoding, entries = encoding_of(step), 4.0**plan.problem.qubits
     calls = tally(step).queries // tally(encoding).queries

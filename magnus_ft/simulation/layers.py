@@ -131,7 +131,7 @@ def _squares(measurement: Measurement) -> Iterator[Layer]:
     def squared(name: str, distance: float, how: str) -> Layer:
         against = "1, on a random state"
         return Layer(
-            name=f"{name} squared", against=against, distance=distance, how=how, steps=[step]
+            name=f"{name} squared", against=against, distance=distance, how=how, steps=(step,)
         )
 
     count = min(max(inputs(1), 1), _INPUTS_FOR_A_SQUARE)
@@ -177,7 +177,7 @@ def _real_ancillas(measurement: Measurement) -> Iterator[Layer]:
         distance=sum(map(wiring_faults, parts)) + measurement.unlike_steps(),
         how="a count of violations",
         simulator="none",
-        steps=range(plan.steps),
+        steps=tuple(range(plan.steps)),
     )
     quick = [
         part for part in parts if effort.recording_seconds(part) < effort.SECONDS_FOR_GATES / 2
@@ -188,19 +188,19 @@ def _real_ancillas(measurement: Measurement) -> Iterator[Layer]:
             against="the block if on, 1 if off",
             distance=max(ancillas.control_distance(p, measurement.weights(p)) for p in quick),
             how="a record of the time for HAM-T",
-            steps=[0],
+            steps=(0,),
         )
     yield Layer(
         name="reflections",
         against="a leak into one ancilla",
         distance=ancillas.reflection_distance(step, type(encoding)),
         how="a leak into every ancilla for the encoding",
-        steps=[0],
+        steps=(0,),
     )
     yield Layer(
         name="failure counter",
         against="no leak returning",
         distance=ancillas.counter_distance(plan.bloq, type(step)),
         how="a leak into every ancilla for each step",
-        steps=range(plan.steps),
+        steps=tuple(range(plan.steps)),
     )

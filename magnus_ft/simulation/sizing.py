@@ -122,11 +122,24 @@ def _with_fewer_steps(options: dict[str, Any], found: Plan) -> Plan | None:
 
 def _shortened(options: dict[str, Any], found: Plan) -> Plan:
     """The start of the evolution, as far as can be followed with a useful bound."""
+    whole, high = found.problem, 1.0
     for _ in range(6):
-        share = max(_SECONDS / effort.layered_seconds(found), 2 / found.steps)
-        found = plan(_start_of(found.problem, min(0.8 * share, 0.5)), **options)
+        shrink = max(_SECONDS / effort.layered_seconds(found), 2 / found.steps)
+        low = high * min(0.8 * shrink, 0.5)
+        found = plan(_start_of(whole, low), **options)
         if found.steps <= 2 or _affordable([found]):
             break
+        high = low
+    # The steps can grow as the square of the time, so that may have gone much too far.
+    for _ in range(3):
+        if effort.layered_seconds(found) > _SECONDS / 3:
+            break
+        middle = (low * high) ** 0.5
+        longer = plan(_start_of(whole, middle), **options)
+        if _affordable([longer]):
+            low, found = middle, longer
+        else:
+            high = middle
     return found
 
 

@@ -29,7 +29,7 @@ class Layer:
     bound: float = attrs.field(default=0.0, converter=float)
     how: str
     simulator: str = "sparse"
-    steps: tuple[int, ...] = attrs.field(converter=tuple, repr=False)
+    steps: tuple[int, ...] = attrs.field(repr=False)
 
     @property
     def passed(self) -> bool:

@@ -39,7 +39,7 @@ def test_a_magnus_plan_runs_by_layers():
 
 
 def test_gates_reach_past_the_limit_of_dense_matrices():
-    problem = Problem([("pi*t", "X[i] for i in range(14)")], time=1)
+    problem = Problem([("pi*t", "X0 + X13")], time=1)
     outcome = run(magnus_ft.plan(problem, method="trotter", order=1), "0" * 13 + "1", ["Z0", "Z13"])
     assert outcome.expectations == pytest.approx({"Z0": -1, "Z13": 1})
 

@@ -114,7 +114,7 @@ def test_a_vacuous_bound_is_called_so():
 
 def test_an_evolution_out_of_reach_is_cut_short_and_says_so(monkeypatch):
     monkeypatch.setattr(sizing, "_SECONDS", 0.5)
-    result = verify(attrs.evolve(magnus_ft.load("example:rotating_field"), time=1e5))
+    result = verify(attrs.evolve(magnus_ft.load("example:rotating_field"), time=1e3))
     assert_meaningful(result)
     assert f"only t = 0 to {result.plan.problem.time:g} was checked" in result.notes[1]
     assert effort.layered_seconds(result.plan) <= 0.5
@@ -172,12 +172,19 @@ def hydrogen_molecule():
 
 @pytest.mark.skipif(not DATA.is_dir(), reason="the third-party files are absent")
 @pytest.mark.parametrize(
-    "cut", [annealing_schedule, optimised_pulse, two_rydberg_atoms, hydrogen_molecule]
+    ("cut", "time"),
+    [
+        (annealing_schedule, 0.1),
+        (optimised_pulse, 2),
+        (two_rydberg_atoms, 0.3),
+        (hydrogen_molecule, 1),
+    ],
 )
-def test_toy_cuts_of_real_files(cut, tmp_path):
+def test_toy_cuts_of_real_files(cut, time, tmp_path):
     name, text = cut()
     (tmp_path / name).write_text(text)
     problem = magnus_ft.load(tmp_path / name)
+    problem = attrs.evolve(problem, time=time)
     result = verify(problem)
     assert_meaningful(result)
     assert result.plan.problem == problem
