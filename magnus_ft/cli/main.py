@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import magnus_ft
-from magnus_ft.cli import compare, estimate
+from magnus_ft.cli import compare, estimate, export, graph, report, sweep, verify
 from magnus_ft.errors import InputError
 
 # Each module has a one-line docstring, `add_arguments(parser)` and `run(arguments) -> exit status`.
-COMMANDS = (estimate, compare)
+COMMANDS = (estimate, compare, verify, export, graph, report, sweep)
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 

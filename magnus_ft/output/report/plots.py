@@ -20,9 +20,9 @@ from magnus_ft.planning.planner import Estimate
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
-_METHOD_STYLES = (("#cc79a7", "s"), ("#0072b2", "o"), ("#009e73", "^"), ("#d55e00", "D"))
+METHOD_STYLES = (("#cc79a7", "s"), ("#0072b2", "o"), ("#009e73", "^"), ("#d55e00", "D"))
 
-_STYLE = {
+STYLE = {
     "font.size": 9.5,
     "text.color": INK,
     "axes.labelcolor": FAINT,
@@ -89,8 +89,8 @@ def order_plot(estimate: Estimate) -> Plot:
 def error_plot(curves: Curves, own: Plan) -> Plot:
     def draw(axes: Axes, is_narrow: bool) -> None:
         for line in curves.lines:
-            style = METHODS.index(type(line[0].builder)) % len(_METHOD_STYLES)
-            colour, marker = _METHOD_STYLES[style]
+            style = METHODS.index(type(line[0].builder)) % len(METHOD_STYLES)
+            colour, marker = METHOD_STYLES[style]
             axes.plot(
                 [plan.target for plan in line],
                 [float(plan.cost.t_count) for plan in line],
@@ -134,5 +134,5 @@ def _plot(draw: Callable[[Axes, bool], None], height: float) -> Plot:
         return text.getvalue()
 
     # From the defaults, so that the user's own style changes neither the look nor the needs.
-    with matplotlib.style.context(["default", _STYLE]):
+    with matplotlib.style.context(["default", STYLE]):
         return Plot(svg(9.2, False), svg(3.8, True))

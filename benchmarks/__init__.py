@@ -1,0 +1,1 @@
+"""Every measured figure in the README and docs. `make figures` regenerates them all."""

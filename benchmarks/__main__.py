@@ -1,0 +1,50 @@
+"""Rewrites the generated blocks of the README and docs: all of them, or those named."""
+
+import re
+import sys
+from pathlib import Path
+
+from benchmarks import circuits, error_bounds, front_page, gallery, methods, speed
+from magnus_ft.files import write_whole
+
+ROOT = Path(__file__).parents[1]
+
+BLOCKS = {
+    "speed": speed.planning,
+    "phases": speed.phases,
+    "simulator": speed.simulator,
+    "constructions": circuits.constructions,
+    "scaling": circuits.scaling,
+    "static": circuits.static,
+    "frequency": circuits.frequency,
+    "synthesis": circuits.synthesis,
+    "queries": error_bounds.queries,
+    "tightness": error_bounds.tightness,
+    "soundness": error_bounds.soundness,
+    "methods": methods.comparison,
+    "gallery": gallery.table,
+    "demo": front_page.demo,
+    "headline": front_page.headline,
+}
+
+
+def replace_block(name: str, text: str) -> None:
+    block = re.compile(rf"(<!-- generated: {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        before = page.read_text(encoding="utf-8")
+        after = block.sub(lambda found: f"{found[1]}{text}\n{found[2]}", before)
+        if after != before:
+            write_whole(page, after)
+
+
+def main(names: list[str]) -> None:
+    if unknown := [name for name in names if name not in BLOCKS]:
+        sys.exit(f"There is no block {unknown[0]!r}. Use any of: {', '.join(BLOCKS)}.")
+    for name in names or BLOCKS:
+        text = BLOCKS[name]()
+        print(f"{name}\n{text}\n", flush=True)
+        replace_block(name, text)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,99 @@
+"""Whether the bounds hold, and how much they give away."""
+
+import json
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from math import pi
+from pathlib import Path
+
+import magnus_ft
+from benchmarks.common import example, table
+from magnus_ft.analysis.bounds.certified import certified_bound
+from magnus_ft.analysis.bounds.product_formula import product_formula_bound
+from magnus_ft.analysis.bounds.theorem import theorem_bound
+from magnus_ft.analysis.model import model_of
+from magnus_ft.analysis.splitting import layered
+from magnus_ft.output import notation
+from magnus_ft.planning.search import least_steps
+from magnus_ft.progress import progress
+from tests.soundness import NOISE, Comparison, comparisons, formula_error
+
+_PROBLEMS = 300
+
+
+def queries() -> str:
+    variants = {
+        "Paper, theorem": {"construction": "paper", "bound": "theorem"},
+        "Paper, certified": {"construction": "paper"},
+        "Sort-free, certified": {},
+        "Dyson": {"method": "dyson"},
+    }
+    rows = []
+    for error in (1e-3, 1e-6, 1e-9):
+        plans = [magnus_ft.plan(example("anneal100"), error=error, **o) for o in variants.values()]
+        cells = [f"{notation.scientific(p.cost.queries)} (order {p.order})" for p in plans]
+        rows.append([notation.setting(error), *cells])
+    return table(["Error", *variants], rows)
+
+
+def step_ratios() -> dict[tuple[str, float], dict[int, tuple[float, float]]]:
+    """The steps that the certified bound and the theorem ask for, over those really needed."""
+    reference = json.loads((Path(__file__).parents[1] / "tests/data/reference.json").read_text())
+    ratios: dict[tuple[str, float], dict[int, tuple[float, float]]] = defaultdict(dict)
+    for name, by_error in reference["fewest_steps"].items():
+        model = model_of(example(name))
+        for error_label, by_order in by_error.items():
+            for order_label, fewest in by_order.items():
+                error, order = float(error_label.split()[1]), int(order_label.split()[1])
+                certified, theorem = (
+                    least_steps(partial(bound, model, order), error) / fewest
+                    for bound in (certified_bound, theorem_bound)
+                )
+                ratios[name, error][order] = certified, theorem
+    return ratios
+
+
+def tightness() -> str:
+    rows = [
+        (f"`{name}`", notation.setting(error), *(f"{a:.2f} ({b:.0f})" for a, b in row.values()))
+        for (name, error), row in step_ratios().items()
+    ]
+    problem = example("anneal4")
+    layers, exact = layered(model_of(problem)), magnus_ft.propagator(problem)
+    second, fourth = (
+        least_steps(partial(product_formula_bound, layers, order), 1e-3)
+        / least_steps(partial(formula_error, layers, exact, order), 1e-3)
+        for order in (2, 4)
+    )
+    return (
+        f"{table(['Problem', 'Error', 'Order 2', 'Order 3', 'Order 4', 'Order 6'], rows)}\n\n"
+        f"For product formulas on `anneal4` at error 1e-3 the ratio is {second:.1f} at order 2 and "
+        f"{fourth:.1f} at order 4."
+    )
+
+
+def _listed(seed: int) -> list[Comparison]:
+    return list(comparisons(seed))
+
+
+def soundness() -> str:
+    by_bound = defaultdict(list)
+    with ProcessPoolExecutor() as pool:
+        for found in progress(pool.map(_listed, range(_PROBLEMS)), "Random problems", _PROBLEMS):
+            for comparison in found:
+                by_bound[comparison.bound_name].append(comparison)
+    rows = [
+        (
+            name,
+            len(cases),
+            sum(not case.holds for case in cases),
+            f"{max(c.true / c.bound for c in cases if c.true > 100 * NOISE and c.bound < 2):.3f}",
+        )
+        for name, cases in by_bound.items()
+    ]
+    long_steps = sum(case.strength > pi for case in by_bound["certified"])
+    return (
+        f"{table(['Bound', 'Cases', 'Violations', 'Largest true error / bound'], rows)}\n\n"
+        f"There are {_PROBLEMS} problems. Of the Magnus cases, {long_steps:,} have alpha h above pi."
+    )

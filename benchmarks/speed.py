@@ -1,0 +1,77 @@
+"""Time and memory. Each case runs in a new process, so imports count and no cache is warm."""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import simulator as simulator_benchmark
+from benchmarks.common import table
+from magnus_ft.analysis import qsp
+
+_PULSE = """time = 10
+terms = [{coefficient = {file = "pulse.csv"}, operator = "X0 + X1"},
+         {coefficient = 1, operator = "Z0 Z1"}]"""
+
+# Forking from a large process would count its memory too, so a small one starts the command.
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, "-m", "magnus_ft", *sys.argv[1:]], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def _run(command: str) -> tuple[float, float]:
+    """Seconds, and peak megabytes."""
+    start = time.perf_counter()
+    peak = int(subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command.split()]))
+    return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def _pulse(count: int) -> tuple[float, float]:
+    times = np.linspace(0, 10, count)
+    noise = 0.02 * np.random.default_rng(0).normal(size=count)
+    values = np.sin(times) * np.exp(-((times - 5) ** 2) / 8) + noise
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "pulse.csv"), np.column_stack([times, values]), delimiter=",")
+        Path(folder, "pulse.toml").write_text(_PULSE)
+        return _run(f"estimate {folder}/pulse.toml")
+
+
+def planning() -> str:
+    chain = "estimate example:heisenberg100 --error 1e-6"
+    paper = "estimate example:anneal100 --error 1e-6 --construction paper --bound theorem"
+    commands = ("--help", paper, "compare example:anneal100 --error 1e-6", chain)
+    runs = {f"`{command}`": _run(command) for command in commands}
+    runs["The same with 1,000 spins"] = long_chain = _run(f"{chain} --set n=1000")
+    runs["`estimate` on a noisy pulse of 4,096 samples"] = short = _pulse(4096)
+    runs["The same with 40,960 samples"] = long = _pulse(40960)
+    rows = [(name, f"{seconds:.1f}", f"{peak:.0f}") for name, (seconds, peak) in runs.items()]
+    return (
+        f"{table(['Command', 'Seconds', 'Peak MB'], rows)}\n\n"
+        f"Ten times the spins take {long_chain[0] / runs[f'`{chain}`'][0]:.1f} times as long. Ten "
+        f"times the samples take {long[0] / short[0]:.1f} times as long and "
+        f"{long[1] / short[1]:.1f} times the memory.\nThe machine: {os.cpu_count()} "
+        f"{platform.machine()} cores, {platform.system()}, Python {platform.python_version()}."
+    )
+
+
+def phases() -> str:
+    rows = []
+    for tau in (1e-6, 1.0, 100.0, 1000.0):
+        degree, start = qsp.two_way_degree(tau, 1e-14), time.perf_counter()
+        residual = qsp.two_way_phases(tau, degree).residual
+        rows.append((f"{tau:g}", degree, f"{residual:.1e}", f"{time.perf_counter() - start:.2f}"))
+    return table(["τ", "Degree", "Residual", "Seconds"], rows)
+
+
+def simulator() -> str:
+    # It reports its own peak memory, so it too gets a process to itself.
+    output = subprocess.check_output([sys.executable, simulator_benchmark.__file__], text=True)
+    rows = (line.split(": ", 1) for line in output.splitlines())
+    return table(["Quantity", "Value"], [(name.replace("_", " "), value) for name, value in rows])
