@@ -55,13 +55,7 @@ def widest() -> dict[str, float | int | str]:
         generator, start = plan.part("generator", 1), time.perf_counter()
         gates, system = list(operations(generator)), register_qubits(generator)["system"]
         try:
-            block = block_of(
-                gates,
-                system,
-                simulator="sparse",
-                max_amplitudes=MOST_AMPLITUDES,
-                seconds=end - start,
-            )
+            block = block_of(gates, system, simulator="sparse", seconds=end - start)
         except TooLargeToSimulate:
             break
         seconds = time.perf_counter() - start
