@@ -95,5 +95,5 @@ def soundness() -> str:
     long_steps = sum(case.strength > pi for case in by_bound["certified"])
     return (
         f"{table(['Bound', 'Cases', 'Violations', 'Largest true error / bound'], rows)}\n\n"
-        f"There are {_PROBLEMS} problems. Of the Magnus cases, {long_steps:,} have alpha h above pi."
+        f"There are {_PROBLEMS} problems. In {long_steps:,} Magnus cases, alpha h is above pi."
     )

@@ -34,11 +34,11 @@ def comparison() -> str:
 
 def _section(case: str) -> str:
     name, overrides = CASES[case]
-    settings = "".join(f" --set {key}={value:g}" for key, value in overrides.items())
+    settings = "".join(f" --set {key}={notation.setting(value)}" for key, value in overrides.items())
     rows = []
     for error, found in zip(ERRORS, _compared(case), strict=True):
         cells = [
-            f"{notation.scientific(plan.cost.t_count)} ({plan.order})"
+            f"{notation.count(plan.cost.t_count, below=1e4)} ({plan.order})"
             + ("" if plan.meets_error else ", misses")
             for plan in found.plans
         ]

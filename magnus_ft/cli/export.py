@@ -6,37 +6,23 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from magnus_ft.cli.arguments import (
-    add_problem_arguments,
-    load_problem,
-    planning_options,
-    whole_number,
-)
+from magnus_ft.cli.arguments import add_problem_arguments
+from magnus_ft.cli.one_plan import add_part_arguments, one_plan
 from magnus_ft.errors import InputError
 
 if TYPE_CHECKING:
     from magnus_ft.output.export import Export
-    from magnus_ft.planning.plan import Plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_arguments(parser)
-    parser.epilog = "FILE may also be a plan saved with --format plan."
+    add_part_arguments(parser)
     group = parser.add_argument_group("output")
     group.add_argument("-o", "--output", metavar="PATH", help="default: standard output")
     group.add_argument(
         "--format",
         choices=("cirq", "qasm", "qref", "plan"),
         help="default: by the ending .qasm, .qref.json or .plan.json, and else cirq",
-    )
-    group.add_argument(
-        "--part",
-        choices=("oracle", "generator", "step", "evolution"),
-        default="evolution",
-        help="what to write (default evolution)",
-    )
-    group.add_argument(
-        "--step", type=whole_number, default=0, metavar="J", help="the part's step, from 0"
     )
     group.add_argument(
         "--clifford-t", action="store_true", help="use only Clifford and T gates, by pygridsynth"
@@ -54,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
         path = name + FORMATS[format].suffixes[0]
     if path is not None and Path(path).resolve() == source.resolve():
         raise InputError(f"{path} is the input file. Write to another path with -o.")
-    plan = _plan(arguments)
+    plan = one_plan(arguments)
     written = export(plan, path, format=format, step=arguments.step, **request)
     if arguments.json:
         facts = {name: getattr(written, name) for name in ("width", "gates", "t_gates")}
@@ -74,22 +60,6 @@ def run(arguments: argparse.Namespace) -> int:
             file=sys.stderr,
         )
     return 0
-
-
-def _plan(arguments: argparse.Namespace) -> "Plan":
-    from magnus_ft.planning.planner import plan
-    from magnus_ft.planning.storage import is_saved_plan, load_plan
-
-    options = planning_options(arguments)
-    if not is_saved_plan(arguments.file):
-        return plan(load_problem(arguments), **options)
-    if options or arguments.set:
-        flag = next(iter(options), "set").replace("_", "-")
-        raise InputError(
-            f"{arguments.file} is a finished plan, which --{flag} cannot change. "
-            "Leave that out, or give the problem file."
-        )
-    return load_plan(arguments.file)
 
 
 def _summary(written: "Export", part: str, path: str) -> str:

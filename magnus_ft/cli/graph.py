@@ -4,25 +4,19 @@ import argparse
 import json
 import sys
 
-from magnus_ft.cli.arguments import (
-    add_problem_arguments,
-    load_problem,
-    planning_options,
-    whole_number,
-)
+from magnus_ft.cli.arguments import add_problem_arguments, whole_number
 from magnus_ft.cli.destination import destination
+from magnus_ft.cli.one_plan import add_part_arguments, one_plan
 from magnus_ft.errors import InputError
 from magnus_ft.output.formats import DRAWING_FORMATS, drawing_format
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_arguments(parser)
+    add_part_arguments(parser)
     add = parser.add_argument_group("drawing").add_argument
     add("-o", "--output", metavar="PATH", help="default NAME-calls.svg or NAME-wiring.svg")
     add("--format", choices=DRAWING_FORMATS, help="default: the ending of PATH, or svg")
-    parts = ("oracle", "generator", "step", "evolution")
-    add("--part", choices=parts, default="evolution", help="what to draw (default evolution)")
-    add("--step", type=whole_number, default=0, metavar="J", help="the part's step, from 0")
     add("--depth", type=whole_number, metavar="N", help="levels to draw (default: the costly)")
     add("--gates", action="store_true", help="draw single gates too")
     add(
@@ -39,14 +33,13 @@ def run(arguments: argparse.Namespace) -> int:
     subject = "calls" if arguments.wiring is None else "wiring"
     path = destination(arguments, f"{subject}.{arguments.format or 'svg'}")
     form = drawing_format(path, arguments.format)
-    problem = load_problem(arguments)
+    chosen = one_plan(arguments)
     from magnus_ft.output import wording
     from magnus_ft.output.graphs import call_graph, wiring_diagram
     from magnus_ft.output.graphs.calls import KEY
-    from magnus_ft.planning.planner import Estimate, plan
+    from magnus_ft.planning.planner import Estimate
 
-    chosen = plan(problem, **planning_options(arguments))
-    bloq, title = chosen.part(arguments.part, arguments.step), wording.title(problem)
+    bloq, title = chosen.part(arguments.part, arguments.step), wording.title(chosen.problem)
     if arguments.wiring is None:
         missed = "" if chosen.meets_error else ", which misses the target error"
         key = [f"The {wording.plan_name(chosen)}{missed}.", *wording.caveats([chosen]), *KEY]

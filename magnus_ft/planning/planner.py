@@ -16,7 +16,7 @@ from magnus_ft.planning.methods.base import Method
 from magnus_ft.planning.options import HIGHEST_ORDER, Options
 from magnus_ft.planning.oracles.external import OracleCost
 from magnus_ft.planning.plan import Plan
-from magnus_ft.planning.search import Search
+from magnus_ft.planning.search import Search, StepTooLong
 from magnus_ft.problem import Problem
 from magnus_ft.problem.faults import shown
 from magnus_ft.progress import progress
@@ -84,7 +84,10 @@ def estimate(problem: Problem, **options: Any) -> Estimate:
 
 
 def compare(problem: Problem, **options: Any) -> Estimate:
-    """The cheapest plan of each method. `order` applies to Magnus alone."""
+    """The cheapest plan of each method. `order` applies to Magnus alone.
+
+    If the steps are fixed, a method that cannot take such long ones is left out.
+    """
     checked, plans = Options.of(options), []
     with _ONE_AT_A_TIME:
         for method in METHODS:
@@ -94,7 +97,10 @@ def compare(problem: Problem, **options: Any) -> Estimate:
                 construction=method.construction or checked.construction,
                 order=checked.order if method.name == "magnus" else None,
             )
-            found = list(_plans(problem, own))
+            try:
+                found = list(_plans(problem, own))
+            except StepTooLong:
+                continue
             fitting = [each for each in found if _fits(each, checked)] or found
             plans.append(Estimate(tuple(fitting), checked.minimize).best)
     return _within_qubits(plans, checked)

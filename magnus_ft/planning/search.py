@@ -22,6 +22,10 @@ _FAR_BEHIND = 1.3
 _MOVES = (0.92, 0.96, 0.98, 0.99, 0.997, 1.003, 1.01, 1.03)
 
 
+class StepTooLong(InputError):
+    """The method cannot build a step of the length that was fixed."""
+
+
 class Candidate(NamedTuple):
     """`rank` sorts the candidates that do all that was asked first, and then by cost."""
 
@@ -65,7 +69,7 @@ class Search:
         fixed = self._options.steps
         best = self._at(fixed, thorough=True) if fixed else self._over_steps()
         if best is None:
-            raise InputError(
+            raise StepTooLong(
                 f"With steps = {fixed or MOST_STEPS:,}, a step of the {self._method.label} is too "
                 "long to build. Use more steps, or leave them to the planner."
             )

@@ -109,3 +109,43 @@ def test_a_product_formula_of_many_layers_is_bounded_too():
     bounds = [product_formula_bound(layers, 4, steps) for steps in (40, 80)]
     assert len(layers.terms) > 12 and bounds[0] / bounds[1] == pytest.approx(16, rel=0.1)
     assert formula_error(layers, exact, 4, 40) <= bounds[0]
+
+
+def test_a_product_formula_keeps_its_second_order_across_kinks():
+    times = np.linspace(0, 1, 4001)
+    ramp = magnus_ft.samples(times, np.sin(2 * times))
+    problem = Problem([(ramp, "X0"), (1, "Z0")], time=1)
+    layers, exact = (
+        layered(model_of(problem)),
+        magnus_ft.propagator(Problem([("sin(2*t)", "X0"), (1, "Z0")], 1)),
+    )
+    for order in (2, 4):
+        coarse, fine = (product_formula_bound(layers, order, steps) for steps in (20, 40))
+        assert coarse / fine == pytest.approx(4, rel=0.15)
+        assert formula_error(layers, exact, order, 20) <= coarse
+
+
+@pytest.mark.parametrize(("order", "slack"), [(1, 1.1), (2, 1.1), (3, 1.1), (4, 1.3), (6, 1.6)])
+def test_on_one_short_step_the_bound_is_nearly_the_true_error(order, slack):
+    """So a lost factor of two cannot hide behind the slack of the random problems."""
+    problem = Problem([(1, "Z0"), ("0.01*t", "X0")], time=0.03 if order < 4 else 0.04 * order)
+    true = magnus_ft.truncation_error(problem, order, 1)
+    assert true <= certified_bound(model_of(problem), order, 1) <= slack * true
+
+
+def test_the_other_bounds_are_nearly_reached_too():
+    problem = Problem([(1, "Z0"), (1, "X0 Z1"), ("1e-3*t**2", "Z1")], time=0.01)
+    model = model_of(Problem([("t**2", "Z0")], time=1))
+    true = distance(
+        magnus_ft.discretized_magnus_term(Problem(model.terms, 1), 1, 0, 1, 8),
+        -1j / 3 * np.diag([1, -1]),
+    )
+    assert (
+        true
+        <= quadrature.midpoint_quadrature(quadrature.regularity(model.drive), 1, 1, 8)
+        <= 1.01 * true
+    )
+    layers = layered(model_of(problem))
+    for order, slack in ((1, 1.05), (2, 1.5)):
+        true = formula_error(layers, magnus_ft.propagator(problem), order, 1)
+        assert true <= product_formula_bound(layers, order, 1) <= slack * true

@@ -234,3 +234,9 @@ def test_an_oracle_that_contradicts_the_problem_or_itself_is_refused():
 
     with pytest.raises(InputError, match=r"epsilon is 0\.1 on step"):
         magnus_ft.plan(RAMP, order=2, steps=8, oracle=drifting)
+
+
+def test_steps_fixed_far_too_long_still_give_honest_plans():
+    assert not magnus_ft.plan(example("anneal100"), steps=1, order=6).meets_error
+    methods = [plan.method for plan in magnus_ft.compare(RAMP, steps=1, order=1).plans]
+    assert methods == ["magnus", "magnus", "trotter"]

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,20 +21,50 @@ _WINDOWS_AT_ONCE = 16
 _ROUNDING = 2.0**-40
 
 
+class _Defect(NamedTuple):
+    """Norms of parts of the defect, indexed [window, weight].
+
+    Attributes:
+        exact: The terms of its series.
+        majorant: The same series in absolute values, which bounds remainders.
+        static_exact, static_majorant: Their words that hold no derivative.
+        one_slope: The majorant's commutators that hold one first derivative and no other.
+    """
+
+    exact: np.ndarray
+    majorant: np.ndarray
+    static_exact: np.ndarray
+    static_majorant: np.ndarray
+    one_slope: np.ndarray
+
+
 @lru_cache(maxsize=4096)
 def product_formula_bound(layers: Drive, order: int, steps: int) -> float:
     """A bound on the distance between U and `steps` steps of the formula of this order."""
     if layers.commutators.vanish:
         return 0.0
-    cover, step = windows_of(layers).cover(steps), 1 / steps
-    exact, remainder = (sizes[cover.windows] for sizes in _defect_norms(layers, order))
-    weights = np.arange(order + 1, order + 1 + exact.shape[1])
-    integrals = step**weights / weights
+    windows, step = windows_of(layers), 1 / steps
+    cover, norms = windows.cover(steps), _defect_norms(layers, order)
+    weights = np.arange(norms.shape[-1])
     with np.errstate(invalid="ignore", over="ignore"):
-        before = np.cumsum(np.pad(exact * integrals, ((0, 0), (1, 0))), axis=1)[:, :-1]
-        if_smooth = np.fmin.reduce(before + remainder * integrals, axis=1)
-    always = _sweep_by_sweep(layers, order, step)[cover.windows]
+        defect = _Defect(*(norms[:, cover.windows] * step**weights / weights.clip(1)))
+        if_smooth = _cut_anywhere(defect.exact, defect.majorant, order)
+        slopes = np.cumsum(defect.one_slope, axis=1)[:, 1:]
+        static = defect.static_exact[:, :-1], defect.static_majorant[:, :-1] + slopes
+        if_continuous = _cut_anywhere(*static, order)
+    path = sum(abs(float(stop - start)) for start, stop in pairwise(sweep_times(order)))
+    from_jumps = (1 + path) * step * windows.terms.jumps(step)[cover.windows] @ layers.norms
+    always = np.fmin(
+        if_continuous + from_jumps, _sweep_by_sweep(layers, order, step)[cover.windows]
+    )
     return min(2.0, cover.total(if_smooth, always) * ROUND_UP)
+
+
+def _cut_anywhere(exact: np.ndarray, remainders: np.ndarray, order: int) -> np.ndarray:
+    """The least, over the weights above the order, of the exact terms below plus the remainder."""
+    terms = exact[:, order + 1 :]
+    below = np.cumsum(np.pad(terms, ((0, 0), (1, 0))), axis=1)[:, :-1]
+    return np.fmin.reduce(below + remainders[:, order + 1 :], axis=1, initial=np.inf)
 
 
 def _sweep_by_sweep(layers: Drive, order: int, step: float) -> np.ndarray:
@@ -56,8 +87,8 @@ def _exponent(layers: int, weight: int, layer: int, start: Fraction, stop: Fract
 
 
 @cache
-def _defect_sizes(order: int, layers: int, weight: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each word, its size in the defect, and its size as part of a remainder."""
+def _defect_sizes(order: int, layers: int, weight: int) -> np.ndarray:
+    """For each word, its size in the defect, and its size in the majorant."""
     drive = WordSeries.linear(np.ones((layers, weight)))
     majorant = drive - drive
     forward = backward = absolute = majorant.plus_one()
@@ -69,21 +100,22 @@ def _defect_sizes(order: int, layers: int, weight: int) -> tuple[np.ndarray, np.
     words = words_up_to(weight, layers)
     rounding = _ROUNDING * max(level.max() for level in (absolute.rate() @ absolute).levels)
     exact = words.sizes_in(forward.rate() @ backward - drive) + rounding * words.share
-    return exact, words.coefficients_in(majorant + drive)
+    return np.array([exact, words.coefficients_in(majorant + drive)])
 
 
 @cache
-def _lumped_remainder(order: int) -> np.ndarray:
-    """The remainder with all layers taken together, for when they are too many to tell apart."""
-    drive = WordSeries.linear(np.ones((1, order + 1)))
+def _lumped_majorant(order: int) -> np.ndarray:
+    """The majorant with all layers taken together, for when they are too many to tell apart."""
+    weight = order + 2
+    drive = WordSeries.linear(np.ones((1, weight)))
     majorant = drive - drive
     for start, stop in pairwise(sweep_times(order)):
-        exponent = _exponent(1, order + 1, 0, start, stop).absolute()
+        exponent = _exponent(1, weight, 0, start, stop).absolute()
         term = majorant = majorant + exponent.rate()
-        for _ in range(order):
+        for _ in range(weight):
             term = exponent @ term
             majorant = majorant + term
-    return words_up_to(order + 1, 1).coefficients_in(majorant + drive)
+    return words_up_to(weight, 1).coefficients_in(majorant + drive)
 
 
 def _commutator_norms(layers: Drive, words: Words) -> np.ndarray:
@@ -98,23 +130,30 @@ def _commutator_norms(layers: Drive, words: Words) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _defect_norms(layers: Drive, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """The defect's exact part and its remainder, indexed [window, weight - order - 1]."""
+def _defect_norms(layers: Drive, order: int) -> np.ndarray:
+    """The fields of `_Defect`, stacked."""
     count, taylor = len(layers.terms), windows_of(layers).terms.taylor
     weight = min(TAYLOR_TERMS, int(np.log(_MOST_WORDS) / np.log(count + 1)))
     with np.errstate(invalid="ignore", over="ignore"):
         if weight <= order:
-            words = words_up_to(order + 1, 1)
-            last = words.of_weight(order + 1)
-            norms = word_norms(layers.commutators, taylor, words)[last]
-            lumped = (_lumped_remainder(order)[last] @ norms)[:, None]
-            return lumped, lumped
+            words, majorant = words_up_to(order + 2, 1), _lumped_majorant(order)
+            norms = word_norms(layers.commutators, taylor, words)
+            return _by_weight(words, majorant, majorant, norms)
         words = words_up_to(weight, count)
-        sizes = np.array(_defect_sizes(order, count, weight)) * _commutator_norms(layers, words)
-        levels = [words.of_weight(each) for each in range(order + 1, weight + 1)]
-        parts = []
-        for first in range(0, len(taylor), _WINDOWS_AT_ONCE):
-            products = words.products(taylor[first : first + _WINDOWS_AT_ONCE].transpose(1, 2, 0))
-            parts.append(np.stack([sizes[:, level] @ products[level] for level in levels], axis=-1))
-    exact, remainder = np.concatenate(parts, axis=1)
-    return exact, remainder
+        exact, majorant = _defect_sizes(order, count, weight) * _commutator_norms(layers, words)
+        batches = np.array_split(taylor, -(-len(taylor) // _WINDOWS_AT_ONCE))
+        products = (words.products(batch.transpose(1, 2, 0)) for batch in batches)
+        return np.hstack([_by_weight(words, exact, majorant, each) for each in products])
+
+
+def _by_weight(
+    words: Words, exact: np.ndarray, majorant: np.ndarray, norms: np.ndarray
+) -> np.ndarray:
+    columns = []
+    for weight in range(len(words.starts) - 1):
+        own = words.of_weight(weight)
+        static, sloped = words.grade[own] == weight, words.grade[own] == max(weight - 1, 2)
+        parts = exact[own], majorant[own]
+        sizes = _Defect(*parts, *(part * static for part in parts), parts[1] * (sloped & ~static))
+        columns.append(np.array(sizes) @ norms[own])
+    return np.stack(columns, axis=-1)

@@ -29,6 +29,7 @@ from magnus_ft.planning.options import Options
 
 # Unless the steps are fixed, they are short enough for the phase factors to be found.
 _LARGEST_NORMALIZATION = 1000
+_LARGEST_FIXED_NORMALIZATION = 1e100
 _LEAST_STEP_ERROR = 1e-48
 
 
@@ -74,7 +75,7 @@ class Magnus(OracleMethod):
     ) -> Proposal | None:
         design = partial.design
         tau = _normalization(type(self), order, self.strength(design), design.time_bitsize)
-        if tau > (1e12 if options.steps else _LARGEST_NORMALIZATION):
+        if tau > (_LARGEST_FIXED_NORMALIZATION if options.steps else _LARGEST_NORMALIZATION):
             return None
         per_step = max(tolerance / design.steps, _LEAST_STEP_ERROR)
         degree = options.degree or self.polynomial.degree(tau, per_step)

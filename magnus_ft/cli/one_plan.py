@@ -1,0 +1,39 @@
+"""For the commands that work on one part of one plan."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from magnus_ft.cli.arguments import load_problem, planning_options, whole_number
+from magnus_ft.errors import InputError
+
+if TYPE_CHECKING:
+    from magnus_ft.planning.plan import Plan
+
+
+def add_part_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "FILE may also be a plan saved by export --format plan."
+    add = parser.add_argument_group("part of the circuit").add_argument
+    parts = ("oracle", "generator", "step", "evolution")
+    add("--part", choices=parts, default="evolution", help="default evolution")
+    add("--step", type=whole_number, default=0, metavar="J", help="the part's step, from 0")
+
+
+def saved_plan(arguments: argparse.Namespace) -> "Plan | None":
+    """The plan in FILE, or None if that holds a problem."""
+    from magnus_ft.planning.storage import is_saved_plan, load_plan
+
+    if not is_saved_plan(arguments.file):
+        return None
+    if (options := planning_options(arguments)) or arguments.set:
+        flag = next(iter(options), "set").replace("_", "-")
+        raise InputError(
+            f"{arguments.file} is a finished plan, which --{flag} cannot change. "
+            "Leave that out, or give the problem file."
+        )
+    return load_plan(arguments.file)
+
+
+def one_plan(arguments: argparse.Namespace) -> "Plan":
+    from magnus_ft.planning.planner import plan
+
+    return saved_plan(arguments) or plan(load_problem(arguments), **planning_options(arguments))
