@@ -49,12 +49,29 @@ class Plan:
         repr=False,
     )
 
-    method = property(lambda self: self.design.method)
-    construction = property(lambda self: self.design.construction)
-    order = property(lambda self: self.design.order)
-    steps = property(lambda self: self.design.steps)
-    points = property(lambda self: self.design.points)
-    degree = property(lambda self: self.design.degree)
+    @property
+    def method(self) -> str:
+        return self.design.method
+
+    @property
+    def construction(self) -> str | None:
+        return self.design.construction
+
+    @property
+    def order(self) -> int:
+        return self.design.order
+
+    @property
+    def steps(self) -> int:
+        return self.design.steps
+
+    @property
+    def points(self) -> int | None:
+        return self.design.points
+
+    @property
+    def degree(self) -> int | None:
+        return self.design.degree
 
     @cached_property
     def builder(self) -> Method:
@@ -105,13 +122,13 @@ class Plan:
                 "An oracle given by its cost has no gates. Pass a Bloq to get a circuit."
             )
         if (gates := tally(bloq).gates) > MOST_GATES:
-            smaller = PARTS[: PARTS.index(part)] if self.degree else PARTS[2 : PARTS.index(part)]
-            parts = (
-                f"Choose a smaller part ({', '.join(reversed(smaller))}), or f" if smaller else "F"
-            )
+            smaller = PARTS[0 if self.degree else PARTS.index("step") : PARTS.index(part)]
+            fix = "Fix fewer steps and points, or a lower order."
+            if smaller:
+                fix = f"Choose a smaller part ({', '.join(reversed(smaller))}), or {fix.lower()}"
             raise InputError(
                 f"The {part} has about {gates:.2e} gates on {width(bloq):,} qubits, past the limit "
-                f"of {MOST_GATES:,} gates. {parts}ix fewer steps and points, or a lower order."
+                f"of {MOST_GATES:,} gates. {fix}"
             )
         return bloq
 
