@@ -9,6 +9,7 @@ from typing import Any
 __version__ = "0.1.0"
 
 _MODULES = {
+    "bloqs.oracles.external": ("BloqHamT",),
     "magnus_ft.errors": ("InputError",),
     "magnus_ft.problem": ("PauliSum", "Problem", "load", "samples"),
     "magnus_ft.analysis.series": ("magnus_coefficient",),

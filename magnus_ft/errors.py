@@ -1,5 +1,13 @@
 """The one exception that means "change the input"."""
 
+import numbers
+
 
 class InputError(ValueError):
     """Bad input or an impossible request. The message names the place, the value and the fix."""
+
+
+def require_counts(**counts: object) -> None:
+    for name, value in counts.items():
+        if not isinstance(value, numbers.Integral) or int(value) < 1:
+            raise InputError(f"{name} is {value!r}. Give a whole number of at least 1.")

@@ -1,7 +1,10 @@
 """The controlled form of each gate, in the same gate set."""
 
+import math
+from typing import Any
+
 from qualtran import Bloq
-from qualtran.bloqs.basic_gates import GlobalPhase
+from qualtran.bloqs.basic_gates import GlobalPhase, Rx, Ry, XPowGate, YPowGate
 from qualtran.bloqs.mcmt import And
 
 from bloqs.framework import gates
@@ -48,9 +51,23 @@ def add_controlled_gate(circuit: Builder, gate: Bloq, control: int, wires: Wires
             circuit.place(half, wires)
             circuit.compute(gates.CNOT, control, wires)
             circuit.place(half.adjoint(), wires)
+        elif isinstance(gate, Rx | Ry | XPowGate | YPowGate):
+            _add_controlled_turn(circuit, gate, control, wires)
         elif isinstance(gate, gates.Phase):
             circuit.place(gates.RotationZ.by(gate.exact, gate.eps), control)
             circuit.place(gates.Phase.by(gate.exact / 2, gate.eps))
         elif not (isinstance(gate, GlobalPhase) and gate.exponent == 0):
             return False
     return True
+
+
+def _add_controlled_turn(circuit: Builder, gate: Any, control: int, wires: Wires) -> None:
+    """Qualtran counts a controlled X or Y rotation as one rotation, and loses its precision."""
+    is_power = isinstance(gate, XPowGate | YPowGate)
+    angle, eps = (math.pi * gate.exponent, gate.eps / 2) if is_power else (gate.angle, gate.eps)
+    if is_power:
+        circuit.add_if(control, gates.Phase.by(angle * (gate.global_shift + 0.5), eps))
+    if isinstance(gate, Ry | YPowGate):
+        circuit.compute(gates.S_INVERSE, wires)
+    circuit.compute(gates.H, wires)
+    circuit.add_if(control, gates.RotationZ.by(angle, eps), wires)

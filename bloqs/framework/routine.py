@@ -16,7 +16,7 @@ from bloqs.framework.builder import Builder
 from bloqs.framework.composite import add_program
 from bloqs.framework.controls import add_controlled_gate
 from bloqs.framework.flatten import program_of, width
-from bloqs.framework.program import Program, inverted, register_bits
+from bloqs.framework.program import Call, Program, inverted, register_bits
 from bloqs.framework.wires import Registers, Size, Wires, chunks, is_symbolic, wire_range
 
 
@@ -197,7 +197,8 @@ def _control_is_first(controlled: Bloq, bloq: Bloq) -> bool:
 
 def _control_each_call(circuit: Builder, bloq: Bloq) -> None:
     own = register_bits(bloq)
-    for call in program_of(bloq, False) or ():
+    program = program_of(bloq, False)
+    for call in (Call(bloq, wire_range(0, own), own),) if program is None else program:
         with circuit.scope():
             circuit.work(call.in_use - own)
             circuit.add_if(0, call.bloq, tuple(wire + 1 for wire in call.wires))

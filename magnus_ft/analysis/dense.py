@@ -17,7 +17,7 @@ from magnus_ft.analysis.drive import Drive
 from magnus_ft.analysis.functions.cuts import extra_cuts, longest_pieces, natural_cuts
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.analysis.series import magnus_coefficient
-from magnus_ft.errors import InputError
+from magnus_ft.errors import InputError, require_counts
 from magnus_ft.problem import PauliSum, Problem, Term
 from magnus_ft.progress import progress
 
@@ -91,7 +91,7 @@ def dense_model(model: Model) -> DenseModel:
 
 def _resolving_cuts(drive: Drive) -> np.ndarray:
     cells, natural = drive.cells, natural_cuts(drive.cells)
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         # Taylor's remainder of 1e-11 is far more than Gauss's rule leaves.
         allowed = 2 * (1e-11 * drive.peak() / (cells.taylor[..., -1] @ drive.norms)) ** (1 / 12)
     extra = extra_cuts(cells, allowed.clip(2.0**-44), longest_pieces(cells, natural), _MOST_PANELS)
@@ -130,8 +130,17 @@ def exponential(generator: np.ndarray) -> np.ndarray:
     return basis * np.exp(-1j * energies) @ basis.conj().T
 
 
+def _require_span(problem: Problem, start: float, stop: float) -> None:
+    if not 0 <= start < stop <= problem.time * (1 + 1e-12):
+        raise InputError(
+            f"The span is {start} to {stop}. Give 0 <= start < stop <= T, which is {problem.time}."
+        )
+
+
 def magnus_term(problem: Problem, order: int, start: float, stop: float) -> np.ndarray:
     """Omega_k for k = `order` over [start, stop], as a dense anti-Hermitian matrix."""
+    require_counts(order=order)
+    _require_span(problem, start, stop)
     return next(dense_model(model_of(problem)).magnus_terms(order, np.array([start, stop])))[-1]
 
 
@@ -144,6 +153,8 @@ def discretized_magnus_term(
     construction: str = "sort-free",
 ) -> np.ndarray:
     """The sum that a construction's circuit applies in place of Omega_k, by brute force."""
+    require_counts(order=order, points=points)
+    _require_span(problem, start, stop)
     if construction not in ("paper", "sort-free"):
         raise InputError(f"The construction is {construction!r}. Use 'paper' or 'sort-free'.")
     if points**order > _MOST_SUMMANDS:
@@ -168,6 +179,7 @@ def discretized_magnus_term(
 def propagator(problem: Problem, start: float = 0.0, stop: float | None = None) -> np.ndarray:
     """The lab-frame propagator from an ODE solver, restarted at every knot and narrow feature."""
     stop = problem.time if stop is None else stop
+    _require_span(problem, start, stop)
     operators = np.array([term.operator.matrix(problem.qubits) for term in problem.terms])
     frame = (problem.frame or PauliSum()).matrix(problem.qubits)
     model = model_of(problem)
@@ -192,6 +204,7 @@ def propagator(problem: Problem, start: float = 0.0, stop: float | None = None) 
 
 def truncation_error(problem: Problem, order: int, steps: int) -> float:
     """The measured distance between U and the product of exp(Omega_1 + ... + Omega_p)."""
+    require_counts(order=order, steps=steps)
     return measured_truncation(model_of(problem), order, steps)
 
 

@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         drawing = wiring_diagram(bloq, arguments.wiring or None, title=title)
     drawing.save(path, form)
     if arguments.json:
-        print(json.dumps({**Estimate((chosen,)).to_dict(), "output": path}))
+        print(json.dumps({**Estimate((chosen,)).to_dict(), "path": path}))
     else:
         # On standard error, so that -o /dev/stdout gives the drawing alone.
         print(f"Wrote {path}: the {wording.plan_name(chosen)}.", file=sys.stderr)

@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         **machine_options(arguments),
     )
     if arguments.json:
-        print(json.dumps({**made.estimate.to_dict(), "output": path}))
+        print(json.dumps({**made.estimate.to_dict(), "path": path}))
     else:
         # On standard error, so that -o /dev/stdout gives the page alone.
         print(f"{wording.recommendation(made.estimate)}\nWrote {path}.", file=sys.stderr)

@@ -25,7 +25,7 @@ from bloqs.primitives.permutations import PermutationState
 from bloqs.primitives.prepare import Prepare
 from bloqs.primitives.rotations import HammingWeightRotations, PauliRotations
 from bloqs.primitives.sorting import SortingNetwork, TimeOrderedState
-from magnus_ft.costs.rollup import is_gate, tally
+from magnus_ft.costs.rollup import bloq_of, is_gate, tally
 
 
 class _Rule(NamedTuple):
@@ -110,12 +110,13 @@ class Breakdown:
         return sum(part.rotation_t for part in self.parts)
 
 
-def breakdown(bloq: Bloq) -> Breakdown:
-    """Split the T count of a Bloq without symbols.
+def breakdown(subject: Any) -> Breakdown:
+    """Split the T count of a plan, or of a Bloq without symbols.
 
     >>> breakdown(SortingNetwork(2, 3)).parts[0].name
     'Sorting the times'
     """
+    bloq = bloq_of(subject)
     every, rotations = _split(bloq, _UNNAMED, _RULES)
     return Breakdown(
         tuple(Part(name, count, rotations[name]) for name, count in every.most_common() if count)

@@ -78,8 +78,17 @@ class Cost:
         return cls(counts.queries or None, counts.toffoli, counts.rotations, counts.t_count, qubits)
 
 
-def cost_of(bloq: Bloq) -> Cost:
-    """The cost of any Bloq that decomposes to Clifford, T, Toffoli and rotation gates."""
+def bloq_of(subject: Any) -> Bloq:
+    """A Bloq as it is, or a plan's."""
+    bloq = subject if isinstance(subject, Bloq) else getattr(subject, "bloq", None)
+    if not isinstance(bloq, Bloq):
+        raise InputError(f"A {type(subject).__name__} has no circuit. Give a plan or a Bloq.")
+    return bloq
+
+
+def cost_of(subject: Any) -> Cost:
+    """The cost of a plan, or of any Bloq made of Clifford, T, Toffoli and rotation gates."""
+    bloq = bloq_of(subject)
     return Cost.of(tally(bloq), width(bloq))
 
 

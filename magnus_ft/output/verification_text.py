@@ -28,8 +28,7 @@ def verification_text(result: Verification) -> str:
 
 
 def _size(plan: Plan) -> str:
-    sizes = [("order", plan.order), ("steps", plan.steps)]
-    sizes += [("points", plan.points), ("degree", plan.degree)]
+    sizes = [(name, getattr(plan, name)) for name in ("order", "steps", "points", "degree")]
     parts = [f"{name} {value:,}" for name, value in sizes if value]
     if plan.points:
         parts.append(f"{plan.oracle if isinstance(plan.oracle, str) else 'custom'} oracle")

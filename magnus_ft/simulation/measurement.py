@@ -83,7 +83,7 @@ class Measurement:
                 operations(oracle),
                 qubits.get("time", []),
                 qubits["system"],
-                self.plan.points,
+                2**self.plan.design.time_bitsize,
                 spread,
             )
         blocks, moved = zip(*(found[each.oracle] for each in self.encodings), strict=True)

@@ -10,21 +10,21 @@ from magnus_ft.analysis.dense import dense_model, exponential
 from magnus_ft.analysis.functions.integral import integral
 from magnus_ft.analysis.series import magnus_coefficient
 from magnus_ft.analysis.splitting import factors, layered
-from magnus_ft.planning.oracles.external import Grid
+from magnus_ft.planning.methods.oracle_based import OracleMethod
 from magnus_ft.planning.plan import Plan
 from magnus_ft.simulation.recording import sum_of_products
 
 
 def hamiltonian_on_grid(plan: Plan, step: int) -> np.ndarray:
     """H at each grid point, in the interaction picture and without the identity."""
-    offset = Fraction(0) if plan.construction == "paper" else Fraction(1, 2)
-    grid = Grid.of_step(plan.model.time, plan.model.qubits, plan.steps, plan.points, step, offset)
+    assert isinstance(plan.builder, OracleMethod) and plan.points
+    grid = plan.builder.source.grid(plan.steps, plan.points, step)
     return dense_model(plan.model).hamiltonian(grid.times)
 
 
 def increments(plan: Plan, samples: np.ndarray) -> np.ndarray:
     """-i H dt for each cell of the grid."""
-    return -1j * plan.model.time / (plan.steps * plan.points) * samples
+    return -1j * plan.model.time / (plan.steps * len(samples)) * samples
 
 
 @lru_cache(maxsize=8)

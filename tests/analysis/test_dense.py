@@ -74,5 +74,9 @@ def test_requests_that_cannot_be_met_are_refused():
         propagator(problem)
     with pytest.raises(InputError, match="Use fewer"):
         discretized_magnus_term(problem, 6, 0, 1, 64)
+    with pytest.raises(InputError, match="steps is 0"):
+        magnus_ft.truncation_error(problem, 2, 0)
+    with pytest.raises(InputError, match="start < stop"):
+        magnus_term(problem, 2, 0.5, 3)
     with pytest.raises(InputError, match="3 descents"):
         magnus_ft.magnus_coefficient(3, 3)

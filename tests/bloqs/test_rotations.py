@@ -4,8 +4,10 @@ from fractions import Fraction
 import cirq
 import numpy as np
 import pytest
+from qualtran.bloqs.basic_gates import Rx, Ry, XPowGate, YPowGate
 from scipy.linalg import block_diag, expm
 
+from bloqs.framework import Controlled
 from bloqs.framework.angles import PI, reduced
 from bloqs.oracles.frame import FrameEvolution
 from bloqs.oracles.time_functions import Carrier, Position
@@ -14,7 +16,8 @@ from bloqs.primitives.lookup import SelectPaulis
 from bloqs.primitives.prepare import AliasPrepare, RotationPrepare, UniformPrepare
 from bloqs.primitives.rotations import HammingWeightRotations, MultiplexedRotation, PauliRotations
 from magnus_ft import PauliSum
-from tests.checker import amplitudes, check, check_counts
+from magnus_ft.costs.rollup import tally
+from tests.checker import amplitudes, block_on, check, check_counts
 
 EPS = 1e-9
 
@@ -93,3 +96,12 @@ def test_carrier(coefficients):
 
 def test_a_huge_angle_keeps_its_digits():
     assert float(reduced(4 * 10**20 * PI + Fraction(1, 3))) == pytest.approx(1 / 3, abs=1e-16)
+
+
+@pytest.mark.parametrize("kind", [Rx, Ry, XPowGate, YPowGate])
+def test_a_users_rotation_keeps_its_precision_under_control(kind):
+    gate = kind(0.3, eps=1e-20)
+    controlled = Controlled(gate)
+    expected = block_diag(np.eye(2), gate.tensor_contract())
+    np.testing.assert_allclose(block_on(controlled, ["ctrl", "q"]), expected, atol=1e-12)
+    assert tally(controlled).synthesis_error == pytest.approx(1e-20, abs=0)

@@ -35,7 +35,7 @@ def test_the_graph_has_the_counts_of_the_json(tmp_path, capsys):
     main([*FIXED, "-o", "calls.dot", "--json"])
     document = json.loads(capsys.readouterr().out)
     plan = document["plans"][0]
-    drawn = (tmp_path / document["output"]).read_text(encoding="utf-8")
+    drawn = (tmp_path / document["path"]).read_text(encoding="utf-8")
     assert f"{plan['t_count']:,} T, {plan['qubits']} qubits" in drawn
 
 

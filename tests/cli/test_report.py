@@ -29,8 +29,8 @@ def file(tmp_path, monkeypatch):
 def test_its_own_commands_reproduce_it_and_name_no_folder(file, capsys):
     assert main(["report", str(file), "--set", "a=2", *QUICK, "--json"]) == 0
     first = json.loads(capsys.readouterr().out)
-    assert first["output"] == "my ramp-report.html"
-    page = Path(first["output"]).read_text(encoding="utf-8")
+    assert first["path"] == "my ramp-report.html"
+    page = Path(first["path"]).read_text(encoding="utf-8")
     attachments = [base64.b64decode(data).decode() for data in re.findall('base64,([^"]*)', page)]
     for folder in (file.parent, Path(magnus_ft.__file__).parent, sys.prefix):
         assert not any(f"{folder}/" in text for text in (page, *attachments))
@@ -41,7 +41,7 @@ def test_its_own_commands_reproduce_it_and_name_no_folder(file, capsys):
     for command in commands:
         assert main([*shlex.split(html.unescape(command))[1:], "--json"]) == 0
         assert json.loads(capsys.readouterr().out)["plans"] == first["plans"]
-    assert Path(first["output"]).read_text(encoding="utf-8") == page
+    assert Path(first["path"]).read_text(encoding="utf-8") == page
 
 
 @pytest.mark.parametrize(

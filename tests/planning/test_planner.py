@@ -70,7 +70,10 @@ def test_a_static_hamiltonian_takes_one_step():
     assert plan.cost.toffoli <= 335_402 / 3
 
 
-@pytest.mark.parametrize(("name", "error", "order"), [("anneal100", 1e-6, 2), ("anneal4", 1e-3, 4)])
+@pytest.mark.parametrize(
+    ("name", "error", "order"),
+    [("anneal100", 1e-6, 2), ("anneal4", 1e-3, 4), ("rotating_field", 1e-3, 4)],
+)
 def test_no_nearby_plan_is_over_three_percent_cheaper(name, error, order):
     problem = example(name)
     best = magnus_ft.plan(problem, error=error, order=order)

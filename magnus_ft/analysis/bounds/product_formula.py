@@ -153,7 +153,7 @@ def _by_weight(
     for weight in range(len(words.starts) - 1):
         own = words.of_weight(weight)
         static, sloped = words.grade[own] == weight, words.grade[own] == max(weight - 1, 2)
-        parts = exact[own], majorant[own]
-        sizes = _Defect(*parts, *(part * static for part in parts), parts[1] * (sloped & ~static))
+        terms, bounds = exact[own], majorant[own]
+        sizes = _Defect(terms, bounds, terms * static, bounds * static, bounds * (sloped & ~static))
         columns.append(np.array(sizes) @ norms[own])
     return np.stack(columns, axis=-1)

@@ -9,7 +9,7 @@ from magnus_ft.analysis.bounds.windows import windows_of
 from magnus_ft.analysis.drive import Drive
 from magnus_ft.analysis.functions.enclosure import ROUND_UP
 from magnus_ft.analysis.model import Model, model_of
-from magnus_ft.errors import InputError
+from magnus_ft.errors import require_counts
 from magnus_ft.problem import Problem
 
 
@@ -51,19 +51,14 @@ def alpha_comm(problem: Problem, grade: int) -> float:
     >>> round(alpha_comm(Problem([("1 - t", "X0"), ("t", "Z0")], time=1), 2), 1)
     2.0
     """
-    _require_positive("grade", grade)
+    require_counts(grade=grade)
     logarithm = _best_log_alphas(model_of(problem), grade)[grade]
     return math.exp(logarithm - grade * math.log(problem.time)) * ROUND_UP
 
 
 def alpha_comm_bar(problem: Problem, order: int) -> float:
     """A bound on the largest alpha_comm,q ** (1 / q) for p + 1 <= q <= p^2 + 2p."""
-    _require_positive("order", order)
+    require_counts(order=order)
     logs = _best_log_alphas(model_of(problem), order**2 + 2 * order)
     roots = (logs / np.arange(len(logs)).clip(1))[order + 1 :]
     return math.exp(roots.max()) / problem.time * ROUND_UP
-
-
-def _require_positive(name: str, value: int) -> None:
-    if not isinstance(value, int) or value < 1:
-        raise InputError(f"The {name} is {value!r}. Give a whole number of at least 1.")

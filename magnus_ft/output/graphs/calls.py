@@ -8,7 +8,7 @@ from bloqs.framework import width
 from magnus_ft.costs.rollup import tally
 from magnus_ft.errors import InputError
 from magnus_ft.output.graphs.graphviz import FAINT, Drawing, digraph, stacked, text
-from magnus_ft.output.graphs.tree import Branch, bloq_of
+from magnus_ft.output.graphs.tree import Branch, drawable
 from magnus_ft.output.notation import count, counted, percent
 from magnus_ft.problem.faults import shown
 
@@ -65,7 +65,7 @@ def call_tree(subject: Any, *, depth: int | None = None, gates: bool = False) ->
     """What `call_graph` draws."""
     if depth is not None and not (isinstance(depth, numbers.Integral) and int(depth) >= 0):
         raise InputError(f"depth is {shown(depth)}. Give a whole number from 0 up.")
-    root = Branch.root(bloq_of(subject))
+    root = Branch.root(drawable(subject))
 
     def box(branch: Branch, level: int) -> Box:
         share = branch.t_count / (root.t_count or 1)

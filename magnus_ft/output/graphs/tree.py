@@ -13,7 +13,7 @@ from qualtran.resource_counting import get_bloq_callee_counts
 
 from bloqs.evolution.product import Steps
 from bloqs.framework import unwrap, width
-from magnus_ft.costs.rollup import is_gate, tally
+from magnus_ft.costs.rollup import bloq_of, is_gate, tally
 from magnus_ft.errors import InputError
 from magnus_ft.problem.faults import shown, suggestion
 
@@ -64,11 +64,9 @@ class Branch:
         return sorted(kept, key=lambda branch: (-branch.t_count, branch.name))
 
 
-def bloq_of(subject: Any) -> Bloq:
+def drawable(subject: Any) -> Bloq:
     """`subject`, or the circuit of a plan."""
-    bloq = subject if isinstance(subject, Bloq) else getattr(subject, "bloq", None)
-    if not isinstance(bloq, Bloq):
-        raise InputError(f"{shown(subject)} cannot be drawn. Give a Plan or a Bloq.")
+    bloq = bloq_of(subject)
     if any(sympy.sympify(size).free_symbols for size in (tally(bloq).t_count, width(bloq))):
         raise InputError(f"{bloq} has symbols. Give it numbers, or use Qualtran's show_call_graph.")
     return bloq
@@ -79,7 +77,11 @@ def short_name(bloq: Bloq) -> str:
     core = unwrap(bloq)
     if isinstance(core, qualtran.Adjoint | qualtran.Controlled):
         return short_name(core.subbloq)
-    return re.sub(r"(\([-\d., ]*\)|\*\d+)?†?$", "", str(core), count=1)
+    if isinstance(core, qualtran.CompositeBloq):
+        return "CompositeBloq"
+    return re.sub(
+        r"(\([-+\de., ]*\)|\*\d+|(?<=\*\*)[-+\de.]+)?†?$", "", str(core), count=1
+    ).replace("**", "Pow")
 
 
 def _callees(bloq: Bloq) -> Counter[Bloq]:

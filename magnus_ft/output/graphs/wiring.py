@@ -15,7 +15,7 @@ from bloqs.framework.flatten import program_of
 from bloqs.framework.program import Call, register_bits
 from magnus_ft.costs.rollup import tally
 from magnus_ft.output.graphs.graphviz import FAINT, INK, Drawing, digraph, stacked, text
-from magnus_ft.output.graphs.tree import bloq_of, find
+from magnus_ft.output.graphs.tree import drawable, find
 from magnus_ft.output.notation import count, one_line
 
 _KEY = (
@@ -50,7 +50,7 @@ class _Column(NamedTuple):
 
 def wiring_diagram(subject: Any, name: str | None = None, *, title: str = "") -> Drawing:
     """The diagram of a Plan or a Bloq, or of the Bloq called `name` in its call graph."""
-    bloq = bloq_of(subject) if name is None else find(bloq_of(subject), name)
+    bloq = drawable(subject) if name is None else find(drawable(subject), name)
     columns = _columns(bloq)
     lanes = _lanes(bloq, columns)
     edges = list(accumulate((column.width for column in columns), initial=_COLUMN_GAP / 2))

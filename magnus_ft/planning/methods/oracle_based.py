@@ -4,7 +4,7 @@ import abc
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from typing import Any, ClassVar
 
 import attrs
@@ -23,10 +23,9 @@ from magnus_ft.planning.oracles.source import OracleSource, exact_terms
 _USUAL_SHARES = ((0.25,), (0.1,), (0.85,))
 _ALL_SHARES = ((0.8, 0.3, 0.08, 0.02), (0.5, 0.1, 0.005), (0.98, 0.3))
 
-# Alias sampling saves T gates on all but the shortest tables, but takes three registers of about
-# log(1 / error) qubits, which no simulation can hold. So toy grids keep to rotations for longer.
-_MOST_ROTATIONS = {"auto": 16, "toy": 512, "rotations": 2**62, "alias": 0}
-_MOST_TOY_POINTS = 64
+# The most rotations in one PREPARE before alias sampling takes over. The two cost about the same at
+# 3, but alias sampling's registers are too wide to simulate, so small requests hold out longer.
+_MOST_ROTATIONS = {"alias": 0, "auto": 3, "small": 16, "toy": 512, "rotations": 2**62}
 
 
 @attrs.frozen(cache_hash=True)
@@ -87,10 +86,11 @@ class OracleMethod(Method):
         self, options: Options, order: Any, steps: int, points: int, tolerance: float
     ) -> Iterator[tuple[Proposal, float]]:
         """A proposal for each oracle, with the error that the oracle adds."""
-        is_toy = options.prepare == "auto" and (options.points or 2**62) <= _MOST_TOY_POINTS
-        most_rotations = _MOST_ROTATIONS["toy" if is_toy else options.prepare]
         pointwise = max(tolerance / self.oracle_gain(order, self.facts.size / steps), 1e-100)
-        for oracle in self.source.designs(steps, points, pointwise, most_rotations):
+        for oracle in chain.from_iterable(
+            self.source.designs(steps, points, pointwise, _MOST_ROTATIONS[kind])
+            for kind in self._ways_to_prepare(options)
+        ):
             error = self.source.error(oracle, steps, points) * self.model.time
             strength = (float(oracle.alpha) * self.model.time + error) / steps
             added = error * self.oracle_gain(order, strength) if error else 0.0
@@ -103,6 +103,15 @@ class OracleMethod(Method):
                 oracle=oracle,
             )
             yield Proposal(design, ErrorBudget(oracle=added + self.model.input_error)), added
+
+    def _ways_to_prepare(self, options: Options) -> tuple[str, ...]:
+        if options.prepare != "auto":
+            return (options.prepare,)
+        if options.points and options.points <= 64:
+            return ("toy",)
+        is_small = self.model.qubits <= 4 and self.facts.size <= 10 and options.error >= 1e-3
+        usual = "small" if is_small else "auto"
+        return (usual, "rotations") if options.max_qubits else (usual,)
 
     def strength(self, design: Design) -> Fraction:
         """alpha h."""
