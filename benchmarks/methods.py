@@ -34,7 +34,9 @@ def comparison() -> str:
 
 def _section(case: str) -> str:
     name, overrides = CASES[case]
-    settings = "".join(f" --set {key}={notation.setting(value)}" for key, value in overrides.items())
+    settings = "".join(
+        f" --set {key}={notation.setting(value)}" for key, value in overrides.items()
+    )
     rows = []
     for error, found in zip(ERRORS, _compared(case), strict=True):
         cells = [
