@@ -190,9 +190,8 @@ def test_compare_has_the_best_of_each_method():
         ({"method": "trotter", "order": 3}, "1, 2 or 4"),
         ({"oracle": "mine"}, "OracleCost"),
         ({"oracle": lambda grid: None}, "BloqHamT"),
-        ({"eror": 1e-3}, "error"),
+        ({"eror": 1e-3}, "no option 'eror'"),
     ],
-    ids=str,
 )
 def test_bad_options_name_the_fix(options, message):
     with pytest.raises(InputError, match=message):
