@@ -117,7 +117,7 @@ def test_each_format_is_saved_with_nothing_on_the_path(tmp_path, monkeypatch):
     "draw, message",
     [
         (lambda: call_graph(plan(), depth=-1), "depth is -1"),
-        (lambda: call_graph("anneal4"), "Give a Plan or a Bloq"),
+        (lambda: call_graph("anneal4"), "Give a plan or a Bloq"),
         (lambda: call_graph(Comparator(sympy.Symbol("n"))), "has symbols"),
         (lambda: wiring_diagram(plan(), "HAMT"), "did you mean 'HAM-T'"),
         (lambda: call_graph(plan()).save("calls.pdf"), "End it in .svg"),
