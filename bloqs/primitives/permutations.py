@@ -1,4 +1,4 @@
-"""The superposition of permutations, and the Magnus coefficient of each."""
+"""The paper's permutations: drawing one, sampling its coefficient, and applying it by SWAP-UP."""
 
 import math
 from fractions import Fraction

@@ -12,9 +12,9 @@ from bloqs.evolution.product import Evolution
 from bloqs.framework import Controlled
 from bloqs.framework.to_cirq import register_qubits
 from magnus_ft.simulation.recording import recorded_weights
-from magnus_ft.simulation.sparse_gates import BlockDiagonal
-from magnus_ft.simulation.sparse_program import Deadline, SparseProgram
-from magnus_ft.simulation.sparse_state import SparseState
+from magnus_ft.simulation.sparse.gates import BlockDiagonal
+from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse.state import SparseState
 from magnus_ft.simulation.stand_ins import (
     MOST_AMPLITUDES,
     Call,

@@ -8,9 +8,9 @@ import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.progress import progress
-from magnus_ft.simulation.sparse_gates import require_qubits, require_unitary
-from magnus_ft.simulation.sparse_program import Deadline, SparseProgram
-from magnus_ft.simulation.sparse_state import (
+from magnus_ft.simulation.sparse.gates import require_qubits, require_unitary
+from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse.state import (
     DEFAULT_MAX_AMPLITUDES,
     SparseState,
     TooLargeToSimulate,

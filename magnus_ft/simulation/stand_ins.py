@@ -10,9 +10,9 @@ from qualtran import Bloq
 from bloqs.framework import Controlled, Inverse, bits_for, unwrap
 from bloqs.framework.program import register_bits
 from bloqs.framework.to_cirq import operations, register_qubits
-from magnus_ft.simulation.sparse_gates import BlockDiagonal
-from magnus_ft.simulation.sparse_program import Deadline, SparseProgram
-from magnus_ft.simulation.sparse_state import SparseState
+from magnus_ft.simulation.sparse.gates import BlockDiagonal
+from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse.state import SparseState
 
 # About 2 GB.
 MOST_AMPLITUDES = 1 << 24

@@ -7,7 +7,7 @@ import sympy
 from magnus_ft.errors import InputError
 from magnus_ft.simulation.blocks import TooLargeToSimulate, apply_block, block_of
 from magnus_ft.simulation.sparse import SparseSimulator
-from magnus_ft.simulation.sparse_bits import group_equal_columns, octets_of, planes_of
+from magnus_ft.simulation.sparse.bits import group_equal_columns, octets_of, planes_of
 
 QUBITS = cirq.LineQubit.range(6)
 A, B, C, D, E, F = QUBITS

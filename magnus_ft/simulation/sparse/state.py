@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.simulation.sparse_bits import (
+from magnus_ft.simulation.sparse.bits import (
     Plane,
     bits_of,
     full_plane,

@@ -8,8 +8,8 @@ from functools import reduce
 
 import numpy as np
 
-from magnus_ft.simulation.sparse_bits import bits_of, group_equal_columns, is_empty
-from magnus_ft.simulation.sparse_state import ROUNDING, SparseState, Wires, split_controls
+from magnus_ft.simulation.sparse.bits import bits_of, group_equal_columns, is_empty
+from magnus_ft.simulation.sparse.state import ROUNDING, SparseState, Wires, split_controls
 
 # Rounding leaves a residue where amplitudes cancel. Relative to the norm of the input, one gate
 # drops no amplitude above the first number and, in all, no more norm than the second.

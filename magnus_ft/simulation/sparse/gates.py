@@ -7,8 +7,8 @@ import cirq
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.simulation.sparse_branching import apply_blocks
-from magnus_ft.simulation.sparse_state import EIGHTH_TURNS, ROUNDING, SparseState, Wires
+from magnus_ft.simulation.sparse.branching import apply_blocks
+from magnus_ft.simulation.sparse.state import EIGHTH_TURNS, ROUNDING, SparseState, Wires
 
 # Run as `action(state, wires, parameter)`. Extra wires in front are controls.
 Step = tuple[Callable[[SparseState, Wires, Any], None], Wires, Any]

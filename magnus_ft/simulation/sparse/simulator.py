@@ -14,8 +14,8 @@ import cirq
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.simulation.sparse_program import Deadline, SparseProgram
-from magnus_ft.simulation.sparse_state import DEFAULT_MAX_AMPLITUDES, SparseState
+from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse.state import DEFAULT_MAX_AMPLITUDES, SparseState
 
 
 class SparseSimulator(cirq.SimulatesAmplitudes):

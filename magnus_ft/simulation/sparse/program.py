@@ -7,9 +7,9 @@ import cirq
 import numpy as np
 
 from magnus_ft.progress import progress
-from magnus_ft.simulation.sparse_branching import apply_blocks, apply_layer
-from magnus_ft.simulation.sparse_gates import GateTranslator, Step
-from magnus_ft.simulation.sparse_state import EIGHTH_TURNS, SparseState, TooLargeToSimulate
+from magnus_ft.simulation.sparse.branching import apply_blocks, apply_layer
+from magnus_ft.simulation.sparse.gates import GateTranslator, Step
+from magnus_ft.simulation.sparse.state import EIGHTH_TURNS, SparseState, TooLargeToSimulate
 
 # Regrouping the state costs as much as thousands of classical gates, so a layer lets this many
 # steps on other wires go first in the hope of gathering more gates.
