@@ -83,6 +83,10 @@ def test_response_is_within_a_bound_that_is_nearly_reached(method, tau, degree):
     assert check(method, tau, degree) > 0.3
 
 
+def test_degree_one_thousand_meets_its_stated_residual():
+    assert check("two_way", 920, 1000) > 0.1
+
+
 def test_random_times_and_errors(method):
     rng = np.random.default_rng(2)
     for trial in range(30):
