@@ -120,6 +120,13 @@ class Evolution(BlockEncodingRoutine):
     closing: Bloq | None = None
     discretization_error: float = 0.0
 
+    @classmethod
+    def repeating(
+        cls, step: BlockEncodingRoutine, steps: Size, closing: Bloq | None = None
+    ) -> "Evolution":
+        """One step over and over, which costs what any evolution with such steps does."""
+        return cls(Deferred(_always, (step,)), steps, closing)
+
     @property
     def alpha(self) -> float:
         return 1.0
@@ -146,3 +153,7 @@ class Evolution(BlockEncodingRoutine):
         steps.build(circuit, system, *split(ancilla, *self._ancilla_bitsizes))
         if self.closing is not None:
             circuit.add(self.closing, system)
+
+
+def _always(step: BlockEncodingRoutine, number: int) -> BlockEncodingRoutine:
+    return step

@@ -25,6 +25,9 @@ from bloqs.primitives.permutations import (
 from bloqs.primitives.prepare import RotationPrepare
 from bloqs.primitives.sorting import TimeOrderedState
 
+# Up to this size of the time register, the keys are shorter.
+MOST_TOY_BITS = 3
+
 
 @frozen(cache_hash=True)
 class PermutedSelect(Routine):
@@ -98,7 +101,7 @@ class PaperTerm(MagnusEncoding):
         """Keys differ 9 times in 10, but at toy sizes they are no longer than they have to be."""
         ample = _key_bitsize(self.order, Fraction(9, 10))
         time_bitsize = self.oracle.time_bitsize
-        if is_symbolic(time_bitsize) or time_bitsize > 3:
+        if is_symbolic(time_bitsize) or time_bitsize > MOST_TOY_BITS:
             return ample
         return _key_bitsize(self.order, Fraction(1, 3))
 

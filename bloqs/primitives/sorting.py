@@ -6,7 +6,7 @@ from typing import ClassVar
 from attrs import frozen
 from qualtran.bloqs.basic_gates import CSwap
 
-from bloqs.framework import Builder, Registers, Routine, Size, Wires, gates
+from bloqs.framework import Builder, Registers, Routine, Size, Wires, bits_for, gates
 from bloqs.primitives.arithmetic import is_greater
 from bloqs.primitives.bitwise import EqualNeighbours, Transversal
 
@@ -40,7 +40,7 @@ def comparators(count: int) -> tuple[tuple[int, int], ...]:
 def _merge_exchange(count: int) -> list[tuple[int, int]]:
     """Batcher's network for any number of values. Qualtran's `BitonicSort` needs a power of two."""
     pairs = []
-    strides = [2**power for power in reversed(range((count - 1).bit_length()))]
+    strides = [2**power for power in reversed(range(bits_for(count)))]
     for stride in strides:
         passes = [(stride, 0)] + [(wider - stride, stride) for wider in strides if wider > stride]
         for distance, residue in passes:

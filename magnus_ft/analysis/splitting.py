@@ -1,6 +1,5 @@
 """Product formulas: the layers of a Hamiltonian, and the order in which they act."""
 
-from collections import defaultdict
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import pairwise
@@ -13,6 +12,7 @@ from magnus_ft.analysis.drive import Drive
 from magnus_ft.analysis.functions.carriers import components
 from magnus_ft.analysis.model import Model
 from magnus_ft.problem import PauliString, PauliSum, Term
+from magnus_ft.problem.pauli import earlier_clashes
 
 FORMULA_ORDERS = (1, 2, 4)
 
@@ -73,22 +73,15 @@ def layered(model: Model) -> Drive:
 
 
 def _commuting_sets(operator: PauliSum) -> list[PauliSum]:
-    """Greedy colouring, with bit sets of the strings that hold each letter on each qubit."""
+    """Greedy colouring, with the members of each colour as a bit set."""
     by_letters = sorted(operator.terms, key=lambda term: [letter for _, letter in term[0]])
-    holders: dict[tuple[int, str], int] = defaultdict(int)
     members: list[int] = []
     sets: list[list[tuple[PauliString, float]]] = []
-    for index, (string, weight) in enumerate(by_letters):
-        clashes = 0
-        for qubit, letter in string:
-            for other in "XYZ".replace(letter, ""):
-                clashes ^= holders[qubit, other]
+    for index, clashes in enumerate(earlier_clashes(string for string, _ in by_letters)):
         colour = next((i for i, mask in enumerate(members) if not mask & clashes), len(sets))
         if colour == len(sets):
             members.append(0)
             sets.append([])
         members[colour] |= 1 << index
-        sets[colour].append((string, weight))
-        for factor in string:
-            holders[factor] |= 1 << index
+        sets[colour].append(by_letters[index])
     return [PauliSum.of(terms) for terms in sets]

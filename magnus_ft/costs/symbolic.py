@@ -12,7 +12,7 @@ from bloqs.evolution.qsvt import QsvtExponential
 from bloqs.evolution.two_way import TwoWayExponential
 from bloqs.framework import Deferred, Size, bits_for, width
 from bloqs.framework.wires import alternatives, is_symbolic, larger
-from bloqs.magnus.paper import PaperGenerator, PaperTerm
+from bloqs.magnus.paper import MOST_TOY_BITS, PaperGenerator, PaperTerm
 from bloqs.magnus.sort_free import SortFreeGenerator
 from bloqs.oracles.external import StatedHamT
 from magnus_ft.costs.rollup import tally
@@ -25,9 +25,6 @@ _CIRCUITS = {
 }
 _COUNTS = ("queries", "toffoli", "rotations", "qubits")
 _HIGHEST_ORDER = 16
-
-# Up to this size of the time register, the paper's construction uses shorter keys.
-_MOST_TOY_BITS = 3
 
 
 class _Sizes(NamedTuple):
@@ -141,7 +138,7 @@ def symbolic_cost(
     if construction == "paper" and is_symbolic(sizes.time_bits):
         toy = _rolled_up(_ToyGenerator, exponential, order, sizes)
         counts = [
-            sympy.Piecewise((usual, sizes.time_bits > _MOST_TOY_BITS), (small, True))
+            sympy.Piecewise((usual, sizes.time_bits > MOST_TOY_BITS), (small, True))
             for usual, small in zip(counts, toy, strict=True)
         ]
     return SymbolicCost(*counts)
@@ -164,7 +161,7 @@ class _ToyTerm(PaperTerm):
     @property
     def key_bitsize(self) -> int:
         toy_oracle = StatedHamT(
-            alpha=1, time_bitsize=_MOST_TOY_BITS, ancilla_bitsize=1, system_bitsize=1
+            alpha=1, time_bitsize=MOST_TOY_BITS, ancilla_bitsize=1, system_bitsize=1
         )
         return PaperTerm(toy_oracle, self.order, self.duration).key_bitsize
 
@@ -189,7 +186,7 @@ def _rolled_up(generator: Any, exponential: Any, order: int, sizes: _Sizes) -> l
     )
     # These counts depend on no duration, phase or precision.
     step = exponential(generator(oracle, order, 1, 1.0), sizes.degree, Deferred(tuple), 0.0, 1.0)
-    evolution = Evolution(Deferred(_every_step, (step,)), sizes.steps)
+    evolution = Evolution.repeating(step, sizes.steps)
     counts = tally(evolution)
     return [
         sympy.factor(counts.queries),
@@ -197,10 +194,6 @@ def _rolled_up(generator: Any, exponential: Any, order: int, sizes: _Sizes) -> l
         _collected(counts.rotations, sizes),
         _qubits(evolution),
     ]
-
-
-def _every_step(step: Any, index: int) -> Any:
-    return step
 
 
 def _collected(count: Size, sizes: _Sizes) -> sympy.Expr:

@@ -1,5 +1,6 @@
 """A verification as text for a terminal."""
 
+from magnus_ft.output.table import Column, Table
 from magnus_ft.planning.plan import Plan
 from magnus_ft.simulation.verification import ROUNDING_ALLOWANCE, Layer, Verification
 
@@ -8,16 +9,15 @@ _HEADINGS = ("layer", "against", "steps", "measured", "bound", "result", "simula
 
 def verification_text(result: Verification) -> str:
     plan = result.plan
-    rows = [_HEADINGS, *(_row(layer, plan.steps) for layer in result.layers)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    rows = [_row(layer, plan.steps) for layer in result.layers]
+    table = Table("Layers", list(map(Column, _HEADINGS, zip(*rows, strict=True))))
     failed = [layer.name for layer in result.layers if not layer.passed]
     return "\n".join(
         [
             *filter(None, [plan.problem.title]),
             _size(plan),
             "",
-            *table,
+            *table.lines(),
             "",
             f"Success probability: at least {result.success_probability:.6f} on any state.",
             f"Bounds leave out rotation synthesis, and allow {ROUNDING_ALLOWANCE:g} for rounding.",

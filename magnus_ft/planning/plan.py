@@ -16,7 +16,7 @@ from magnus_ft.errors import InputError
 from magnus_ft.planning.design import Design, ErrorBudget
 from magnus_ft.planning.methods import method_class
 from magnus_ft.planning.methods.base import Method
-from magnus_ft.planning.oracles.external import OracleCost
+from magnus_ft.planning.oracles.external import require_gates
 from magnus_ft.problem import Problem
 from magnus_ft.problem.faults import shown
 
@@ -87,7 +87,7 @@ class Plan:
         """Whether `error` is proved. It is not if any part of it was measured or sampled."""
         return self.bound != "measured" and self.model.certified
 
-    @property
+    @cached_property
     def normalization(self) -> float | None:
         """The alpha of the Magnus generator."""
         return self.builder.generator(self.design, 0).alpha if self.degree else None
@@ -117,10 +117,7 @@ class Plan:
     def flat_part(self, part: str = "evolution", step: int = 0) -> Routine:
         """`part`, if it has gates and they are few enough to list."""
         bloq = self.part(part, step)
-        if isinstance(self.oracle, OracleCost):
-            raise InputError(
-                "An oracle given by its cost has no gates. Pass a Bloq to get a circuit."
-            )
+        require_gates(self.oracle, "get a circuit")
         if (gates := tally(bloq).gates) > MOST_GATES:
             smaller = PARTS[0 if self.degree else PARTS.index("step") : PARTS.index(part)]
             fix = "Fix fewer steps and points, or a lower order."
@@ -154,3 +151,8 @@ class Plan:
         from magnus_ft.output.notebook import plan_html
 
         return plan_html(self)
+
+
+def require_plan(plan: object) -> None:
+    if not isinstance(plan, Plan):
+        raise InputError(f"{shown(plan)} is no Plan. Make one with magnus_ft.plan first.")

@@ -20,7 +20,7 @@ from magnus_ft.files import write_whole
 from magnus_ft.planning.design import Design, ErrorBudget, OracleDesign
 from magnus_ft.planning.methods import method_class
 from magnus_ft.planning.oracles.external import OracleCost
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.plan import Plan, require_plan
 from magnus_ft.problem.faults import Faults, shown
 from magnus_ft.problem.files.references import parse_json
 from magnus_ft.problem.files.text import decode, read_bytes
@@ -55,8 +55,7 @@ def is_saved_plan(path: str | os.PathLike[str]) -> bool:
 
 
 def plan_to_json(plan: Plan) -> str:
-    if not isinstance(plan, Plan):
-        raise InputError(f"{shown(plan)} is no Plan. Make one with magnus_ft.plan first.")
+    require_plan(plan)
     if not isinstance(plan.oracle, str | OracleCost):
         raise InputError(
             f"The oracle {shown(plan.oracle)} is a Python function, which cannot be saved. "

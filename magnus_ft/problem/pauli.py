@@ -6,7 +6,7 @@ import cmath
 import math
 import numbers
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -133,18 +133,24 @@ def anticommute(a: PauliString, b: PauliString) -> bool:
     return sum(letters.get(qubit, letter) != letter for qubit, letter in b) % 2 == 1
 
 
-def anticommuting_pair(strings: Sequence[PauliString]) -> tuple[PauliString, PauliString] | None:
-    """Two strings that anticommute, or None. Bit sets test one string against all others."""
+def earlier_clashes(strings: Iterable[PauliString]) -> Iterator[int]:
+    """For each string, the earlier ones that anticommute with it, as a bit set."""
     holders: dict[tuple[int, str], int] = defaultdict(int)
     for index, string in enumerate(strings):
         clashes = 0
         for qubit, letter in string:
             for other in "XYZ".replace(letter, ""):
                 clashes ^= holders.get((qubit, other), 0)
-        if clashes:
-            return strings[clashes.bit_length() - 1], string
+        yield clashes
         for factor in string:
             holders[factor] |= 1 << index
+
+
+def anticommuting_pair(strings: Sequence[PauliString]) -> tuple[PauliString, PauliString] | None:
+    """Two strings that anticommute, or None."""
+    for string, clashes in zip(strings, earlier_clashes(strings), strict=True):
+        if clashes:
+            return strings[clashes.bit_length() - 1], string
     return None
 
 

@@ -13,8 +13,6 @@ from bloqs.framework import width
 from bloqs.framework.to_cirq import operations, register_qubits
 from bloqs.magnus.paper import PaperGenerator
 from magnus_ft.costs.rollup import tally
-from magnus_ft.errors import InputError
-from magnus_ft.planning.oracles.external import OracleCost
 from magnus_ft.planning.plan import Plan
 from magnus_ft.progress import progress
 from magnus_ft.simulation import effort
@@ -42,11 +40,6 @@ class Measured(NamedTuple):
     value: np.ndarray
     how: str
     simulator: SimulatorName = "sparse"
-
-
-def require_gates(oracle: object) -> None:
-    if isinstance(oracle, OracleCost):
-        raise InputError("An oracle given by its cost has no gates. Pass a Bloq to simulate it.")
 
 
 class Measurement:

@@ -8,11 +8,12 @@ import attrs
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.oracles.external import require_gates
+from magnus_ft.planning.plan import Plan, require_plan
 from magnus_ft.problem import PauliSum
 from magnus_ft.problem.faults import shown
 from magnus_ft.simulation import effort, sizing
-from magnus_ft.simulation.measurement import Measurement, require_gates
+from magnus_ft.simulation.measurement import Measurement
 
 _NORM_TOLERANCE = 1e-6
 
@@ -50,9 +51,8 @@ def run(
     >>> round(run(flip, "0", observables=["Z0"]).expectations["Z0"], 9)
     -1.0
     """
-    if not isinstance(plan, Plan):
-        raise InputError(f"{shown(plan)} is no Plan. Make one with magnus_ft.plan first.")
-    require_gates(plan.oracle)
+    require_plan(plan)
+    require_gates(plan.oracle, "simulate it")
     qubits = plan.problem.qubits
     by_layers = effort.layered_seconds(plan) if qubits <= sizing.MOST_QUBITS else np.inf
     if min(effort.gate_seconds(plan.bloq, 1), by_layers) > effort.MOST_SECONDS:

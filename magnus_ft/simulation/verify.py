@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from magnus_ft.errors import InputError
+from magnus_ft.planning.oracles.external import require_gates
 from magnus_ft.planning.plan import Plan
 from magnus_ft.problem import Problem
 from magnus_ft.problem.faults import shown
 from magnus_ft.progress import progress
 from magnus_ft.simulation import effort, sizing
 from magnus_ft.simulation.layers import layers_of
-from magnus_ft.simulation.measurement import Measurement, require_gates
+from magnus_ft.simulation.measurement import Measurement
 from magnus_ft.simulation.verification import Layer, Verification
 
 
@@ -39,7 +40,8 @@ def verify(subject: Problem | Plan, **options: Any) -> Verification:
     fixed = {name: value for name, value in options.items() if value is not None}
     problem = subject.problem if isinstance(subject, Plan) else subject
     sizing.require_few_qubits(problem)
-    require_gates(subject.oracle if isinstance(subject, Plan) else fixed.get("oracle"))
+    oracle = subject.oracle if isinstance(subject, Plan) else fixed.get("oracle")
+    require_gates(oracle, "simulate it")
     plan = subject if isinstance(subject, Plan) else sizing.toy_plan(problem, fixed)
     sizing.require_feasible(plan)
 

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 from scipy import sparse
 
-from magnus_ft.analysis.algebra.paulis import PauliTable, multiply
+from magnus_ft.analysis.algebra.paulis import PauliTable, TermsByQubit, multiply
 from magnus_ft.problem import PauliString, PauliSum
 
 # The work allowed on one grade. It grows with H, so a longer chain reaches the same grade.
@@ -144,13 +144,10 @@ def _nested_norms(
 def _all_commute(operators: Sequence[PauliSum]) -> bool:
     """In exact arithmetic, so that a conserved quantity costs nothing rather than 1e-16."""
     for first, second in combinations(operators, 2):
-        on_qubit = defaultdict(set)
-        for term in second.terms:
-            for qubit, _ in term[0]:
-                on_qubit[qubit].add(term)
+        others = TermsByQubit(second)
         commutator: dict[PauliString, Fraction] = defaultdict(Fraction)
         for string, weight in first.terms:
-            for other, other_weight in set().union(*(on_qubit[qubit] for qubit, _ in string)):
+            for other, other_weight in others.near(string):
                 phase, result = multiply(string, other)
                 commutator[result] += int(phase.imag) * Fraction(weight) * Fraction(other_weight)
         if any(commutator.values()):

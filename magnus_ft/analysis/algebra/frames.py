@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from magnus_ft.analysis.algebra.paulis import multiply
+from magnus_ft.analysis.algebra.paulis import TermsByQubit, multiply
 from magnus_ft.problem import PauliString, PauliSum, Term, Time, anticommute, apply
 
 _MOST_STRINGS = 200_000
@@ -15,14 +15,10 @@ class Frame:
     """A constant A whose strings commute."""
 
     def __init__(self, operator: PauliSum) -> None:
-        self._on_qubit = defaultdict(set)
-        for term in operator.terms:
-            for qubit, _ in term[0]:
-                self._on_qubit[qubit].add(term)
+        self._terms = TermsByQubit(operator)
 
     def _felt_by(self, string: PauliString) -> list[tuple[PauliString, float]]:
-        near = set().union(*(self._on_qubit[qubit] for qubit, _ in string))
-        return sorted(term for term in near if anticommute(string, term[0]))
+        return sorted(term for term in self._terms.near(string) if anticommute(string, term[0]))
 
     def highest_frequency(self, operator: PauliSum) -> float:
         """Each derivative of exp(iAt) P exp(-iAt) grows it by at most this, for P in `operator`."""

@@ -1,5 +1,6 @@
 """Many Pauli strings at once, as sparse bit matrices, so work is linear in a lattice's size."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
@@ -8,7 +9,7 @@ import numpy as np
 from attrs import frozen
 from scipy import sparse
 
-from magnus_ft.problem import PauliString
+from magnus_ft.problem import PauliString, PauliSum
 
 _PRODUCTS = {"XY": (1j, "Z"), "YZ": (1j, "X"), "ZX": (1j, "Y")}
 _PRODUCTS |= {pair[::-1]: (-phase, letter) for pair, (phase, letter) in _PRODUCTS.items()}
@@ -28,6 +29,19 @@ def multiply(first: PauliString, second: PauliString) -> tuple[complex, PauliStr
             factor, letters[qubit] = _PRODUCTS[other + letter]
             phase *= factor
     return phase, tuple(sorted(letters.items()))
+
+
+class TermsByQubit:
+    """Finds the terms of an operator that share a qubit with a string, without trying the rest."""
+
+    def __init__(self, operator: PauliSum) -> None:
+        self._on_qubit = defaultdict(set)
+        for term in operator.terms:
+            for qubit, _ in term[0]:
+                self._on_qubit[qubit].add(term)
+
+    def near(self, string: PauliString) -> set[tuple[PauliString, float]]:
+        return set().union(*(self._on_qubit[qubit] for qubit, _ in string))
 
 
 @frozen(eq=False)

@@ -16,7 +16,7 @@ from magnus_ft.output.export.clifford_t import in_clifford_t
 from magnus_ft.output.export.gridsynth import require_gridsynth
 from magnus_ft.output.export.qasm import qasm
 from magnus_ft.output.export.qref import qref
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.plan import Plan, require_plan
 from magnus_ft.planning.storage import plan_to_json
 from magnus_ft.problem.faults import shown
 
@@ -74,8 +74,7 @@ def export(
         step: Which step, from 0.
         clifford_t: Synthesise every gate from Clifford and T gates, with pygridsynth.
     """
-    if not isinstance(plan, Plan):
-        raise InputError(f"{shown(plan)} is no Plan. Make one with magnus_ft.plan first.")
+    require_plan(plan)
     format = chosen_format(path, format, part=part, clifford_t=clifford_t)
     if write_gates := FORMATS[format].write_gates:
         bloq = plan.flat_part(part, step)

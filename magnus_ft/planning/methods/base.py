@@ -106,14 +106,10 @@ class Method(abc.ABC):
         return Evolution(step_at, design.steps, closing, self.discretization_error(error))
 
     def blank_evolution(self, design: Design) -> Evolution:
-        step_at = Deferred(_always, (self.step_in_evolution(design, None),))
-        return Evolution(step_at, design.steps, self.closing(design, blank=True))
+        step = self.step_in_evolution(design, None)
+        return Evolution.repeating(step, design.steps, self.closing(design, blank=True))
 
 
 @lru_cache(maxsize=256)
 def _step_in_evolution(method: Method, design: Design, step: int) -> BlockEncodingRoutine:
     return method.step_in_evolution(design, step)
-
-
-def _always(circuit: BlockEncodingRoutine, step: int) -> BlockEncodingRoutine:
-    return circuit

@@ -20,13 +20,6 @@ class Grid:
     points: int
     qubits: int
 
-    @classmethod
-    def of_step(
-        cls, time: float, qubits: int, steps: int, points: int, step: int, offset: Fraction
-    ) -> "Grid":
-        spacing = Fraction(time) / (steps * points)
-        return cls((step * points + offset) * spacing, spacing, points, qubits)
-
     @property
     def time_bitsize(self) -> int:
         return bits_for(self.points)
@@ -90,3 +83,8 @@ class OracleCost:
             epsilon=self.epsilon,
             self_inverse=self.self_inverse,
         )
+
+
+def require_gates(oracle: object, purpose: str) -> None:
+    if isinstance(oracle, OracleCost):
+        raise InputError(f"An oracle given by its cost has no gates. Pass a Bloq to {purpose}.")

@@ -41,7 +41,8 @@ class OracleSource:
     offset: Fraction
 
     def grid(self, steps: int, points: int, step: int) -> Grid:
-        return Grid.of_step(self.model.time, self.model.qubits, steps, points, step, self.offset)
+        spacing = Fraction(self.model.time) / (steps * points)
+        return Grid((step * points + self.offset) * spacing, spacing, points, self.model.qubits)
 
     def designs(
         self, steps: int, points: int, tolerance: float, most_rotations: int
