@@ -1,5 +1,6 @@
 """A verification as text for a terminal."""
 
+from magnus_ft.output.notation import one_line
 from magnus_ft.output.table import Column, Table
 from magnus_ft.planning.plan import Plan
 from magnus_ft.simulation.verification import ROUNDING_ALLOWANCE, Layer, Verification
@@ -14,7 +15,7 @@ def verification_text(result: Verification) -> str:
     failed = [layer.name for layer in result.layers if not layer.passed]
     return "\n".join(
         [
-            *filter(None, [plan.problem.title]),
+            *filter(None, [one_line(plan.problem.title)]),
             _size(plan),
             "",
             *table.lines(),

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.faults import shown
+from magnus_ft.problem.faults import shown, suggestion
 
 HIGHEST_ORDER = 16
 MOST_STEPS = 2**60
@@ -108,11 +108,15 @@ class Options:
     max_qubits: int | None = _count("max_qubits", 10**9)
 
     @classmethod
+    def check_names(cls, names: Iterable[str]) -> None:
+        known = attrs.fields_dict(cls)
+        for name in names:
+            if name not in known:
+                raise InputError(f"There is no option {shown(name)}; {suggestion(name, known)}")
+
+    @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "Options":
-        names = list(attrs.fields_dict(cls))
-        for name in keywords:
-            if name not in names:
-                raise InputError(f"There is no option {name!r}. Use one of {', '.join(names)}.")
+        cls.check_names(keywords)
         return cls(**keywords)
 
     def __attrs_post_init__(self) -> None:

@@ -52,7 +52,7 @@ def too_large(chosen: Plan) -> InputError:
 
 def toy_plan(problem: Problem, fixed: dict[str, Any]) -> Plan:
     """A plan with the `fixed` options. Its problem ends early only if no whole one is in reach."""
-    options = Options(**fixed)
+    options = Options.of(fixed)
     settings = [{"error": USEFUL_BOUND, **each, **fixed} for each in _open_choices(options)]
     if options.steps and (options.points or options.method == "trotter"):
         # The size is all given, so this is the very circuit that the other commands would build.

@@ -1,5 +1,6 @@
 import json
 
+import magnus_ft
 from magnus_ft.cli.main import main
 from magnus_ft.simulation import references
 
@@ -38,3 +39,11 @@ def test_a_large_system_exits_with_2(capsys):
     assert main(["verify", "example:anneal100"]) == 2
     captured = capsys.readouterr()
     assert not captured.out and "100 qubits, too large to simulate" in captured.err
+
+
+def test_a_title_cannot_command_the_terminal(tmp_path, capsys):
+    problem = magnus_ft.Problem([("t", "X0")], time=1, title="Ramp\n\x1b[2Jup")
+    path = tmp_path / "ramp.plan.json"
+    magnus_ft.save_plan(magnus_ft.plan(problem, method="trotter"), path)
+    assert main(["verify", str(path)]) == 0
+    assert capsys.readouterr().out.splitlines()[0] == "Ramp [2Jup"

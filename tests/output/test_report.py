@@ -150,6 +150,7 @@ def test_only_the_strongest_of_many_terms_are_drawn():
         ({"errors": [0]}, "error is 0"),
         ({"errors": np.geomspace(1e-2, 1e-9, 30)}, "Give at most 20"),
         ({"error_rate": 1}, "error_rate is 1"),
+        ({"eror": 0.1}, "no option 'eror'; did you mean 'error'"),
         ({"path": "no/such/folder/report.html"}, "there is no folder"),
     ],
 )

@@ -130,6 +130,7 @@ def test_an_evolution_out_of_reach_is_cut_short_and_says_so(monkeypatch):
         (Problem([(1, "X0")], 1, frame="1e9 Z0"), {"steps": 2, "points": 2}, "ODE solver"),
         (QUBIT, {"oracle": OracleCost(alpha=2, ancillas=1)}, "has no gates"),
         (QUBIT, {"points": 3}, "no power of two"),
+        (QUBIT, {"eror": 0.1}, "no option 'eror'; did you mean 'error'"),
         ("anneal.toml", {}, "no Problem or Plan"),
     ],
 )

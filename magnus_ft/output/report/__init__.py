@@ -48,7 +48,7 @@ def report(
     machine = {name: value for name, value in options.items() if name in attrs.fields_dict(Machine)}
     planning = {name: value for name, value in options.items() if name not in machine}
     Machine(**machine)
-    plotted = checked_errors(errors, Options(**planning).error)
+    plotted = checked_errors(errors, Options.of(planning).error)
     if path is not None:
         check_writable(path)
     found = estimate(problem, **planning)

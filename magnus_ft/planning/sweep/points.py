@@ -106,9 +106,7 @@ def _axis(name: str, given: Any) -> list[Any]:
 def _check_names(
     source: Source, swept: list[str], overrides: Mapping[str, float], options: Mapping[str, Any]
 ) -> None:
-    for name in options:
-        if name not in _OPTIONS:
-            raise InputError(f"There is no option {shown(name)}; {suggestion(name, _OPTIONS)}")
+    Options.check_names(options)
     for name in swept:
         if name in options or name in overrides:
             raise InputError(f"{name} is both swept and fixed. Give it once.")
