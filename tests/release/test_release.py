@@ -18,8 +18,14 @@ CIRCUITS = {
 }
 
 
-def test_every_released_name_argument_flag_and_field_is_still_there():
-    today, released = surface(), json.loads((HERE / "surface-0.1.0.json").read_text())
+@pytest.fixture(scope="module")
+def today():
+    return surface()
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("surface-*.json")), ids=lambda path: path.stem)
+def test_every_released_name_argument_flag_and_field_is_still_there(today, path):
+    released = json.loads(path.read_text())
     lost, newly_required = [], []
     for place, names in released.items():
         offered = today.get(place, [])
