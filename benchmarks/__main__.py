@@ -17,7 +17,7 @@ from benchmarks import (
     speed,
     synthesis,
 )
-from magnus_ft.files import write_whole
+from magnus_ft.support.writing import write_whole
 
 ROOT = Path(__file__).parents[1]
 

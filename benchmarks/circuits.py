@@ -15,7 +15,7 @@ from bloqs.magnus.paper import PaperGenerator
 from bloqs.magnus.sort_free import SortFreeGenerator
 from bloqs.oracles.external import StatedHamT
 from magnus_ft.costs.rollup import tally
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.problem import Problem
 
 

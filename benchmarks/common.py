@@ -8,7 +8,7 @@ from typing import Any
 import magnus_ft
 from magnus_ft.output import notation
 from magnus_ft.problem import Problem
-from magnus_ft.progress import progress
+from magnus_ft.support.progress import progress
 
 
 def example(name: str, **overrides: float) -> Problem:

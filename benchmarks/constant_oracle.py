@@ -5,7 +5,8 @@ import numpy as np
 from benchmarks.common import table
 from bloqs.framework import width
 from magnus_ft.costs.rollup import tally
-from magnus_ft.planning.lowering import Operators, constant_oracle, oracle_shapes
+from magnus_ft.planning.circuits import constant_oracle
+from magnus_ft.planning.lowering import Operators, oracle_shapes
 from magnus_ft.problem import PauliSum
 
 _SUMS = {

@@ -14,7 +14,7 @@ import magnus_ft
 from benchmarks.common import table
 from magnus_ft.analysis.schedules.schemes import scheme_named
 from magnus_ft.costs.synthesis import COST_MODELS, T_PER_TOFFOLI, UNITARY, CostModel
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.problem import Problem
 
 ERROR = 1e-3

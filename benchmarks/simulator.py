@@ -11,7 +11,7 @@ from bloqs.framework import width
 from bloqs.framework.to_cirq import operations, register_qubits
 from magnus_ft.simulation.blocks import TooLargeToSimulate, apply_block, block_of
 from magnus_ft.simulation.references import Solution
-from magnus_ft.simulation.schedule import columns_for, schedule_layer
+from magnus_ft.verification.schedule_check import columns_for, schedule_layer
 
 QUBIT = magnus_ft.Problem([("cos(2*t)", "X0"), ("t - 0.4", "Z0")], time=1.4)
 

@@ -5,7 +5,7 @@ from numpy.polynomial import legendre
 from scipy.linalg import expm
 
 from magnus_ft import InputError, PauliSum, Problem, effective_hamiltonian, samples
-from magnus_ft.analysis.functions.taylor import knots_of
+from magnus_ft.analysis.enclosures.taylor import knots_of
 from tests.random_problems import random_operator
 from tests.soundness import Comparison, distance, in_turn
 

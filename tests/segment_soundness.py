@@ -4,8 +4,8 @@ import numpy as np
 
 import magnus_ft
 from magnus_ft import Problem
-from magnus_ft.analysis.dense import dense_model, exponential
-from magnus_ft.analysis.functions.integral import integral
+from magnus_ft.analysis.enclosures.integral import integral
+from magnus_ft.analysis.reference.dense import dense_model, exponential
 from tests.random_problems import random_operator, random_problem
 from tests.soundness import Comparison, distance, in_turn
 

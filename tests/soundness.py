@@ -10,13 +10,13 @@ from bloqs.baselines.dyson import amplified_error, series_tail
 from magnus_ft import Problem, discretized_magnus_term, magnus_term, propagator, truncation_error
 from magnus_ft.analysis.bounds import quadrature
 from magnus_ft.analysis.bounds.certified import certified_bound
-from magnus_ft.analysis.bounds.schedule import schedule_bound
+from magnus_ft.analysis.bounds.schedule_error import schedule_bound
 from magnus_ft.analysis.bounds.theorem import theorem_bound
-from magnus_ft.analysis.dense import dense_model, exponential
 from magnus_ft.analysis.model import model_of
+from magnus_ft.analysis.reference.dense import dense_model, exponential
 from magnus_ft.analysis.schedules.formula import commutator_free, layerings, splitting
 from magnus_ft.analysis.schedules.schemes import COMMUTATOR_FREE, SPLITTINGS
-from magnus_ft.planning.search import least_steps
+from magnus_ft.planning.search.step_count import least_steps
 from tests.random_problems import random_problem
 
 # The accuracy of the dense references.
@@ -56,7 +56,7 @@ def comparisons(seed):
 
 def _magnus(problem, model):
     for steps in (1, 3, 10, 37):
-        strength = model.drive.peak() / steps
+        strength = model.enclosed.peak() / steps
         for order in range(1, 7):
             true = truncation_error(problem, order, steps)
             yield Comparison("certified", true, certified_bound(model, order, steps), strength)
@@ -64,7 +64,7 @@ def _magnus(problem, model):
 
 
 def _grids(problem, model, seed):
-    facts = quadrature.regularity(model.turning_drive)
+    facts = quadrature.regularity(model.enclosed_in_frame)
     order, steps = 1 + seed // 4 % 3, 5
     points = {1: 64, 2: 16, 3: 8}[order]
     edges = np.linspace(0, problem.time, steps + 1)
@@ -81,7 +81,7 @@ def _grids(problem, model, seed):
 
 
 def _dyson(problem, model, exact):
-    facts, dense = quadrature.regularity(model.turning_drive), dense_model(model)
+    facts, dense = quadrature.regularity(model.enclosed_in_frame), dense_model(model)
     steps, size = int(facts.size / np.log(2)) + 1, len(exact)
     for order, points in ((2, 2), (6, 16)):
         spacing = problem.time / (steps * points)

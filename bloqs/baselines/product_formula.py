@@ -8,7 +8,7 @@ from attrs import frozen
 
 from bloqs.framework import BlockEncodingRoutine, Builder, Registers, Routine, Wires
 from bloqs.framework.angles import Real
-from bloqs.primitives.lookup import PauliString
+from bloqs.pauli_strings import PauliString
 from bloqs.primitives.rotations import HammingWeightRotations, PauliRotations
 
 _Terms = tuple[tuple[PauliString, Real], ...]

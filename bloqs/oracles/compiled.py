@@ -9,9 +9,10 @@ from bloqs.framework import Builder, Wires, bits_for, chunks, gates, split
 from bloqs.framework.angles import Real
 from bloqs.oracles.interface import HamT
 from bloqs.oracles.time_functions import Carrier, FindPiece, Position
+from bloqs.pauli_strings import PauliString
 from bloqs.primitives.arithmetic import adder
 from bloqs.primitives.bitwise import spread
-from bloqs.primitives.lookup import PauliString, SelectPaulis, looked_up, word_of
+from bloqs.primitives.lookup import SelectPaulis, looked_up, word_of
 from bloqs.primitives.prepare import (
     AliasPrepare,
     Prepare,

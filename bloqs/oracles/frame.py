@@ -6,7 +6,7 @@ from bloqs.framework import Builder, Registers, Routine, Wires, gates
 from bloqs.framework.angles import Real
 from bloqs.oracles.interface import WrappedHamT
 from bloqs.oracles.time_functions import bit_weights
-from bloqs.primitives.lookup import PauliString
+from bloqs.pauli_strings import PauliString
 from bloqs.primitives.rotations import as_z
 
 

@@ -1,14 +1,13 @@
 """Unary iteration, and the two things built on it: table lookup and SELECT over Pauli strings."""
 
 from collections.abc import Callable
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
 from attrs import frozen
 from qualtran.bloqs.mcmt import And
 
 from bloqs.framework import Builder, Controlled, Registers, Routine, Wires, bits_for, gates
-
-PauliString: TypeAlias = tuple[tuple[int, str], ...]
+from bloqs.pauli_strings import PauliString
 
 _AND_NOT = And(1, 0)
 

@@ -9,7 +9,7 @@ from qualtran.bloqs.arithmetic import HammingWeightCompute
 
 from bloqs.framework import Builder, Registers, Routine, Wires, bits_for, gates
 from bloqs.framework.angles import Angle, Real
-from bloqs.primitives.lookup import PauliString
+from bloqs.pauli_strings import PauliString
 
 
 @frozen(cache_hash=True)

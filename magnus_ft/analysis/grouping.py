@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from magnus_ft.analysis.functions.enclosure import ROUND_UP, enclose
-from magnus_ft.problem import Coefficient, Constant, PauliString, PauliSum, Product, Term
+from bloqs.pauli_strings import PauliString
+from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, enclose
+from magnus_ft.problem import Coefficient, Constant, PauliSum, Product, Term
 
 
 class Grouped(NamedTuple):

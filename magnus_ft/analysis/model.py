@@ -5,21 +5,21 @@ from functools import cached_property, lru_cache
 
 import attrs
 
-from magnus_ft.analysis.algebra.frames import Frame
-from magnus_ft.analysis.drive import Drive
-from magnus_ft.analysis.functions.callables import (
+from magnus_ft.analysis.commutators.frames import Frame
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.enclosures.callables import (
     has_callable,
     sampling_caveat,
     traced,
     without_callables,
 )
-from magnus_ft.analysis.functions.enclosure import enclose
-from magnus_ft.analysis.functions.windows import windowed
+from magnus_ft.analysis.enclosures.enclosure import enclose
+from magnus_ft.analysis.enclosures.piecewise_form import windowed
 from magnus_ft.analysis.grouping import grouped
 from magnus_ft.errors import InputError, InputWarning
 from magnus_ft.problem import Coefficient, Constant, Opaque, PauliSum, Problem, Term
-from magnus_ft.problem.faults import warn
-from magnus_ft.problem.span import Span
+from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.support.faults import warn
 
 # The share of the error that replacing Python functions by polynomials may take.
 _SHARE_FOR_CALLABLES = 0.01
@@ -35,7 +35,7 @@ class Model:
         terms: Without the identity, grouped, and never empty.
         certified: False if `input_error` was only sampled.
         caveats: Sentences that say what sampling could have missed.
-        coarseness: As in `Drive`. It makes the analysis quicker, and its bounds a little higher.
+        coarseness: Fewer cells make the analysis quicker, and its bounds a little higher.
     """
 
     terms: tuple[Term, ...]
@@ -49,27 +49,27 @@ class Model:
     coarseness: int = 1
 
     @cached_property
-    def drive(self) -> Drive:
+    def enclosed(self) -> EnclosedHamiltonian:
         """The terms alone, which is what the oracle is compiled from."""
-        return Drive(self.terms, self.time, self.qubits, None, self.coarseness)
+        return EnclosedHamiltonian(self.terms, self.time, self.qubits, None, self.coarseness)
 
     @cached_property
-    def turning_drive(self) -> Drive:
+    def enclosed_in_frame(self) -> EnclosedHamiltonian:
         """The Hamiltonian that is simulated, for bounds that need only its norms."""
         if self.frame is None:
-            return self.drive
+            return self.enclosed
         frame = Frame(self.frame)
         turning = tuple(frame.highest_frequency(term.operator) for term in self.terms)
-        return Drive(self.terms, self.time, self.qubits, turning, self.coarseness)
+        return EnclosedHamiltonian(self.terms, self.time, self.qubits, turning, self.coarseness)
 
     @cached_property
-    def views(self) -> list[Drive]:
+    def views(self) -> list[EnclosedHamiltonian]:
         """Descriptions of the Hamiltonian that is simulated. A bound from any of them holds."""
         expanded = self.frame and Frame(self.frame).expand(self.terms)
         if not expanded:
-            return [self.turning_drive]
+            return [self.enclosed_in_frame]
         terms = grouped(expanded, self.time).terms or self.terms
-        return [attrs.evolve(self.drive, terms=terms), self.turning_drive]
+        return [attrs.evolve(self.enclosed, terms=terms), self.enclosed_in_frame]
 
     @property
     def problem(self) -> Problem:

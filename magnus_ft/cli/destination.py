@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from magnus_ft.errors import InputError
-from magnus_ft.files import check_writable
+from magnus_ft.support.writing import check_writable
 
 
 def destination(arguments: argparse.Namespace, ending: str) -> str:

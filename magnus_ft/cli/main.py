@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import magnus_ft
 from magnus_ft.cli import compare, estimate, export, graph, report, sweep, verify
 from magnus_ft.errors import InputError, InputWarning
-from magnus_ft.memory import rare_collections
+from magnus_ft.support.memory import rare_collections
 
 # Each module has a one-line docstring, `add_arguments(parser)` and `run(arguments) -> exit status`.
 COMMANDS = (estimate, compare, verify, export, graph, report, sweep)

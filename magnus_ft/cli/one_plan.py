@@ -8,7 +8,7 @@ from magnus_ft.cli.arguments import load_problem, planning_options, whole_number
 from magnus_ft.errors import InputError
 
 if TYPE_CHECKING:
-    from magnus_ft.planning.plan import Plan
+    from magnus_ft.planning.plans.plan import Plan
     from magnus_ft.problem import Problem
 
 
@@ -22,7 +22,7 @@ def add_part_arguments(parser: argparse.ArgumentParser) -> None:
 
 def saved_plan(arguments: argparse.Namespace) -> "Plan | None":
     """The plan in FILE, or None if that holds a problem."""
-    from magnus_ft.planning.plan_file import is_saved_plan
+    from magnus_ft.planning.plans.plan_file import is_saved_plan
 
     if not is_saved_plan(arguments.file):
         return None

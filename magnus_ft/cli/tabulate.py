@@ -10,7 +10,7 @@ from magnus_ft.cli.destination import check_output
 from magnus_ft.cli.machine import add_machine_arguments, machine_options
 from magnus_ft.cli.one_plan import saved_plan
 from magnus_ft.errors import InputError
-from magnus_ft.files import write_whole
+from magnus_ft.support.writing import write_whole
 
 _FORMS = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     subject = plan_or_problem(arguments)
     from magnus_ft.output.verification_text import verification_text
-    from magnus_ft.simulation.verify import verify
+    from magnus_ft.verification.verify import verify
 
     result = verify(subject, **planning_options(arguments))
     print(json.dumps(result.to_dict()) if arguments.json else verification_text(result))

@@ -19,7 +19,7 @@ from qualtran.surface_code import (
 from magnus_ft.costs.rollup import Cost
 from magnus_ft.costs.synthesis import T_PER_TOFFOLI
 from magnus_ft.errors import InputError
-from magnus_ft.problem.faults import shown
+from magnus_ft.support.faults import shown
 
 _SCHEME = QECScheme.make_gidney_fowler()
 

@@ -18,7 +18,7 @@ from bloqs.oracles.external import StatedHamT
 from magnus_ft.costs.rollup import cost_model_of, tally
 from magnus_ft.costs.synthesis import T_PER_TOFFOLI, CostModel
 from magnus_ft.errors import InputError
-from magnus_ft.problem.faults import shown, suggestion
+from magnus_ft.support.faults import shown, suggestion
 
 _CIRCUITS = {
     "sort-free": (SortFreeGenerator, TwoWayExponential),

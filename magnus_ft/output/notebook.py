@@ -4,8 +4,8 @@ from html import escape
 
 from magnus_ft.output import plan_tables, wording
 from magnus_ft.output.table import Table
-from magnus_ft.planning.estimate import Estimate
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.plans.estimate import Estimate
+from magnus_ft.planning.plans.plan import Plan
 
 
 def plan_html(plan: Plan) -> str:

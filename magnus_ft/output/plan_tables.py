@@ -10,8 +10,8 @@ from magnus_ft.costs.breakdown import Breakdown
 from magnus_ft.costs.physical import PhysicalCost
 from magnus_ft.output import notation, wording
 from magnus_ft.output.table import Column, Table
-from magnus_ft.planning.estimate import Estimate
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.plans.estimate import Estimate
+from magnus_ft.planning.plans.plan import Plan
 
 _MOST_SEGMENTS = 10
 

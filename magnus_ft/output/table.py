@@ -12,7 +12,7 @@ from typing import Any
 from attrs import frozen
 
 from magnus_ft.output.notation import one_line
-from magnus_ft.spreadsheet import as_text
+from magnus_ft.support.spreadsheet import as_text
 
 _LATEX = {
     **{special: "\\" + special for special in "#$%&_{}"},

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from magnus_ft.costs.physical import PhysicalCost
 from magnus_ft.output import plan_tables, wording
 from magnus_ft.output.table import Column, Table
-from magnus_ft.planning.estimate import Estimate
+from magnus_ft.planning.plans.estimate import Estimate
 
 WIDTH = 100
 

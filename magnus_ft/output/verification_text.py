@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from magnus_ft.output.notation import one_line
 from magnus_ft.output.table import Column, Table
-from magnus_ft.planning.plan import Plan
-from magnus_ft.simulation.layer import ROUNDING_ALLOWANCE, Layer
-from magnus_ft.simulation.verification import Verification
+from magnus_ft.planning.plans.plan import Plan
+from magnus_ft.simulation.check_result import ROUNDING_ALLOWANCE, CheckResult
+from magnus_ft.verification.result import Verification
 
 _HEADINGS = ("layer", "against", "steps", "measured", "bound", "result", "simulator", "ran as")
 
@@ -56,7 +56,7 @@ def _steps(plan: Plan) -> str:
     return ", ".join(f"{name} {value:,}" for name, value in sizes if value)
 
 
-def _row(layer: Layer, result: Verification) -> tuple[str, ...]:
+def _row(layer: CheckResult, result: Verification) -> tuple[str, ...]:
     steps = ",".join(map(str, layer.steps))
     if layer == result.schedule or len(layer.steps) == result.plan.steps:
         steps = "all"
@@ -83,7 +83,7 @@ def _remarks(result: Verification) -> Iterator[str]:
     yield from result.notes
 
 
-def _verdict(shown: list[Layer], complete: bool) -> str:
+def _verdict(shown: list[CheckResult], complete: bool) -> str:
     names = [
         layer.name if layer.segment is None else f"{layer.name} (segment {layer.segment})"
         for layer in shown

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from magnus_ft.costs.physical import PhysicalCost
 from magnus_ft.output.notation import counted, one_line, setting, upper_bound
-from magnus_ft.planning.estimate import Estimate
-from magnus_ft.planning.oracles.external import OracleCost
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.circuits.users_oracle import OracleCost
+from magnus_ft.planning.plans.estimate import Estimate
+from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.problem import Coefficient, PauliSum, Problem
 
 _MOST_STRINGS = 4

@@ -10,7 +10,7 @@ import attrs
 
 from magnus_ft.costs.synthesis import COST_MODELS
 from magnus_ft.errors import InputError
-from magnus_ft.problem.faults import shown, suggestion
+from magnus_ft.support.faults import shown, suggestion
 
 HIGHEST_ORDER = 16
 MOST_STEPS = 2**60

@@ -10,19 +10,19 @@ import attrs
 
 from magnus_ft.analysis.model import model_of
 from magnus_ft.errors import InputError
-from magnus_ft.memory import rare_collections
-from magnus_ft.planning.alternatives import any_method, of_order, orders_of
+from magnus_ft.planning.circuits.users_oracle import OracleCost, later_by
 from magnus_ft.planning.design import Design, Outline
-from magnus_ft.planning.estimate import Estimate, LeftOut
 from magnus_ft.planning.methods import METHODS, method_class
 from magnus_ft.planning.methods.base import Method, Unsuitable
 from magnus_ft.planning.options import BEST, Options
-from magnus_ft.planning.oracles.external import OracleCost, later_by
-from magnus_ft.planning.plan import Plan
-from magnus_ft.planning.prospects import CONTENDER, FRUITLESS_ORDERS, Draft, Origin
+from magnus_ft.planning.plans.estimate import Estimate, LeftOut
+from magnus_ft.planning.plans.plan import Plan
+from magnus_ft.planning.search.alternatives import any_method, of_order, orders_of
+from magnus_ft.planning.search.tree import CONTENDER, FRUITLESS_ORDERS, Draft, Origin
 from magnus_ft.problem import Problem
-from magnus_ft.problem.faults import shown, warn
-from magnus_ft.progress import progress
+from magnus_ft.support.faults import shown, warn
+from magnus_ft.support.memory import rare_collections
+from magnus_ft.support.progress import progress
 
 # H is given in doubles, so U is defined only to a few roundings for each unit of alpha T.
 _ERROR_FLOOR = 2.0**-49
@@ -93,7 +93,7 @@ class _Request:
             _warn_of_idle_options(kinds[0], options)
         self.problem, self.options = problem, options
         self.model = model_of(problem, options.error)
-        _check_range(self.model.drive.peak(), options.error)
+        _check_range(self.model.enclosed.peak(), options.error)
         self.oracle = _fresh(options.oracle)
         self.methods = [kind(self.model, later_by(self.oracle, problem.start)) for kind in kinds]
 

@@ -1,7 +1,8 @@
 """Hamiltonians: the data model, the problem file, importers and built-in models."""
 
+from bloqs.pauli_strings import PauliString, anticommute
 from magnus_ft.problem import models
-from magnus_ft.problem.coefficient import (
+from magnus_ft.problem.coefficients.coefficient import (
     Coefficient,
     Constant,
     Function,
@@ -12,23 +13,23 @@ from magnus_ft.problem.coefficient import (
     Time,
     apply,
 )
-from magnus_ft.problem.complex_valued import ComplexCoefficient
-from magnus_ft.problem.expression import parse_coefficient
-from magnus_ft.problem.files.table import read_samples
+from magnus_ft.problem.coefficients.complex_valued import ComplexCoefficient
+from magnus_ft.problem.coefficients.opaque import Opaque
+from magnus_ft.problem.coefficients.sampling import samples
+from magnus_ft.problem.files.loading import example_names, example_path, load
+from magnus_ft.problem.files.problem_json import problem_from_dict, problem_to_dict
+from magnus_ft.problem.files.sample_table import read_samples
 from magnus_ft.problem.importers.analog import from_analog_program
 from magnus_ft.problem.importers.fermion import from_openfermion, parse_openfermion
 from magnus_ft.problem.importers.matrices import from_matrix
-from magnus_ft.problem.importers.paulis import from_cirq, from_pennylane, from_qiskit
+from magnus_ft.problem.importers.pauli_operators import from_cirq, from_pennylane, from_qiskit
 from magnus_ft.problem.importers.pulser_sequence import from_pulser
 from magnus_ft.problem.importers.qutip_form import from_qutip
-from magnus_ft.problem.loading import example_names, example_path, load
-from magnus_ft.problem.opaque import Opaque
-from magnus_ft.problem.pauli import PauliString, PauliSum, anticommute
+from magnus_ft.problem.importers.rydberg import RUBIDIUM_C6, rydberg_array
+from magnus_ft.problem.operators.pauli_sum import PauliSum
+from magnus_ft.problem.parsing.coefficient_text import parse_coefficient
+from magnus_ft.problem.parsing.sympy_expression import from_sympy
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.rydberg import RUBIDIUM_C6, rydberg_array
-from magnus_ft.problem.sampling import samples
-from magnus_ft.problem.serialize import problem_from_dict, problem_to_dict
-from magnus_ft.problem.symbolic import from_sympy
 from magnus_ft.problem.terms import Term
 
 __all__ = [

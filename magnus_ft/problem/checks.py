@@ -4,15 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from bloqs.pauli_strings import anticommuting_pair, string_text
 from magnus_ft.errors import InputError
-from magnus_ft.problem.coefficient import Coefficient, Constant, Piecewise
-from magnus_ft.problem.expression import constant_value
-from magnus_ft.problem.faults import shown
+from magnus_ft.problem.coefficients.coefficient import Coefficient, Constant, Piecewise
+from magnus_ft.problem.coefficients.probes import probe_times
+from magnus_ft.problem.coefficients.sampling import check_coverage
+from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_NODES, MAX_QUBITS
-from magnus_ft.problem.pauli import PauliSum, anticommuting_pair, string_text
-from magnus_ft.problem.probes import probe_times
-from magnus_ft.problem.sampling import check_coverage
-from magnus_ft.problem.span import Span
+from magnus_ft.problem.operators.pauli_sum import PauliSum
+from magnus_ft.problem.parsing.coefficient_text import constant_value
+from magnus_ft.support.faults import shown
 
 
 def checked_qubits(qubits: object, names: Mapping[str, complex]) -> int:

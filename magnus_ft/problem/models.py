@@ -4,8 +4,8 @@ import math
 
 import attrs
 
+from magnus_ft.problem.importers.rydberg import rydberg_array
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.rydberg import rydberg_array
 
 
 def landau_zener(*, rate: float = 1.0, gap: float = 1.0, time: float = 20.0) -> Problem:

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem import checks
-from magnus_ft.problem import levels as qudits
-from magnus_ft.problem.faults import Faults, shown
-from magnus_ft.problem.parameters import resolve_names
-from magnus_ft.problem.pauli import PauliSum
-from magnus_ft.problem.span import Span
+from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.problem.operators import levels as qudits
+from magnus_ft.problem.operators.pauli_sum import PauliSum
+from magnus_ft.problem.parsing.parameters import resolve_names
 from magnus_ft.problem.terms import Scope, Term, as_frame, read_terms
+from magnus_ft.support.faults import Faults, shown
 
 
 @attrs.frozen(init=False)

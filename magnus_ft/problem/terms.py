@@ -8,20 +8,25 @@ import attrs
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem import checks
-from magnus_ft.problem.coefficient import Coefficient
-from magnus_ft.problem.complex_valued import ComplexCoefficient, Value, as_value, parts_of
-from magnus_ft.problem.expression import Names, constant_value, parse_value
-from magnus_ft.problem.faults import Faults, plain, shown, warn
-from magnus_ft.problem.hermitian import Summand, check_hermitian, hermitian_part
+from magnus_ft.problem.coefficients.coefficient import Coefficient
+from magnus_ft.problem.coefficients.complex_valued import (
+    ComplexCoefficient,
+    Value,
+    as_value,
+    parts_of,
+)
+from magnus_ft.problem.coefficients.opaque import Opaque, Part, break_points
+from magnus_ft.problem.coefficients.probes import probe_times
+from magnus_ft.problem.coefficients.sampling import left_out
+from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.problem.coefficients.tracing import formula_of
 from magnus_ft.problem.limits import MAX_TERMS
-from magnus_ft.problem.opaque import Opaque, Part, break_points
-from magnus_ft.problem.operator_text import expand_operator
-from magnus_ft.problem.pauli import ComplexPauliSum, PauliSum
-from magnus_ft.problem.probes import probe_times
-from magnus_ft.problem.sampling import left_out
-from magnus_ft.problem.span import Span
-from magnus_ft.problem.symbolic import sympy_value
-from magnus_ft.problem.tracing import formula_of
+from magnus_ft.problem.operators.hermitian import Summand, check_hermitian, hermitian_part
+from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
+from magnus_ft.problem.parsing.coefficient_text import Names, constant_value, parse_value
+from magnus_ft.problem.parsing.operator_text import expand_operator
+from magnus_ft.problem.parsing.sympy_expression import sympy_value
+from magnus_ft.support.faults import Faults, plain, shown, warn
 
 TERM_KEYS = ("coefficient", "operator", "add_conjugate")
 

@@ -12,11 +12,11 @@ from qualtran import Bloq
 from bloqs.evolution.product import Evolution
 from bloqs.framework import Controlled
 from bloqs.framework.to_cirq import operations, register_qubits
-from magnus_ft.simulation.layer import GATES, Layer
+from magnus_ft.simulation.check_result import GATES, CheckResult
 from magnus_ft.simulation.recording import recorded_weights
-from magnus_ft.simulation.sparse.gates import BlockDiagonal
-from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
 from magnus_ft.simulation.sparse.state import SparseState
+from magnus_ft.simulation.sparse.translation import BlockDiagonal
 from magnus_ft.simulation.stand_ins import (
     MOST_AMPLITUDES,
     Call,
@@ -40,7 +40,7 @@ def inputs_for_square(oracle: Any, calls: int) -> int:
     return min(max(inputs, 1), MOST_INPUTS)
 
 
-def oracle_squared(oracle: Bloq, step: int) -> Layer:
+def oracle_squared(oracle: Bloq, step: int) -> CheckResult:
     gates, inputs = list(operations(oracle)), inputs_for_square(oracle, 1)
     return squared("HAM-T", oracle, gates, GATES, step, inputs)
 
@@ -52,9 +52,11 @@ def squared(
     how: str,
     step: int,
     inputs: int = MOST_INPUTS,
-) -> Layer:
+) -> CheckResult:
     distance, against = _square_from_one(bloq, gates, inputs), "1, on a random state"
-    return Layer(name=f"{name} squared", against=against, distance=distance, how=how, steps=[step])
+    return CheckResult(
+        name=f"{name} squared", against=against, distance=distance, how=how, steps=[step]
+    )
 
 
 def _square_from_one(bloq: Bloq, gates: Sequence[cirq.Operation], inputs: int) -> float:

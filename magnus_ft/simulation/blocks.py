@@ -7,15 +7,15 @@ import cirq
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.progress import progress
-from magnus_ft.simulation.sparse.gates import require_qubits, require_unitary
-from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
 from magnus_ft.simulation.sparse.state import (
     DEFAULT_MAX_AMPLITUDES,
     SparseState,
     TooLargeToSimulate,
     TooManyAmplitudes,
 )
+from magnus_ft.simulation.sparse.translation import require_qubits, require_unitary
+from magnus_ft.support.progress import progress
 
 __all__ = [
     "DEFAULT_MAX_AMPLITUDES",

@@ -9,7 +9,7 @@ import numpy as np
 
 from bloqs.framework import unwrap, width
 from bloqs.primitives.permutations import FactorialProduct
-from magnus_ft.analysis.drive import drive_of
+from magnus_ft.analysis.enclosed_hamiltonian import enclosed_hamiltonian
 from magnus_ft.analysis.model import Model
 from magnus_ft.costs.rollup import tally
 from magnus_ft.problem import PauliSum, Term
@@ -79,10 +79,10 @@ def solver_seconds(model: Model, columns: int | None = None) -> float:
     It takes about 60 evaluations of H for each radian that the state or a coefficient turns.
     """
     terms = (*model.lab_terms, Term(model.identity, PauliSum.parse("I")))
-    drive = drive_of(terms, model.time, model.qubits)
-    lengths, sizes, slopes = drive.cells.lengths, *drive.cells.taylor.transpose(2, 0, 1)[:2]
+    enclosed = enclosed_hamiltonian(terms, model.time, model.qubits)
+    lengths, sizes, slopes = enclosed.cells.lengths, *enclosed.cells.taylor.transpose(2, 0, 1)[:2]
     changes = lengths @ np.nan_to_num(slopes, posinf=0.0) / sizes.max(axis=0).clip(1e-300)
-    radians = lengths @ sizes @ drive.norms + changes.max()
+    radians = lengths @ sizes @ enclosed.norms + changes.max()
     return 60 * radians * (3e-5 + product_seconds(model, columns))
 
 

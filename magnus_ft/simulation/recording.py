@@ -16,7 +16,7 @@ from bloqs.framework import unwrap
 from bloqs.framework.to_cirq import operations, register_qubits
 from bloqs.magnus.paper import PaperTerm, PermutationCoefficient
 from bloqs.oracles.interface import HamT
-from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
 from magnus_ft.simulation.sparse.state import SparseState
 from magnus_ft.simulation.stand_ins import (
     MOST_AMPLITUDES,

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import scipy.sparse.linalg
 
-from magnus_ft.analysis.dense import evolved, exponential
-from magnus_ft.analysis.functions.integral import integral
+from magnus_ft.analysis.enclosures.integral import integral
 from magnus_ft.analysis.model import Model
-from magnus_ft.analysis.operator_sum import OperatorSum
+from magnus_ft.analysis.reference.dense import evolved, exponential
+from magnus_ft.analysis.reference.magnus_series import magnus_coefficient
+from magnus_ft.analysis.reference.operator_sum import OperatorSum
 from magnus_ft.analysis.schedules.formula import Exponent
-from magnus_ft.analysis.series import magnus_coefficient
 from magnus_ft.problem import Constant, Problem
 from magnus_ft.simulation.recording import sum_of_products
 

@@ -12,10 +12,10 @@ from bloqs.framework.program import register_bits
 from bloqs.framework.to_cirq import operations, register_qubits
 from magnus_ft.costs.rollup import tally
 from magnus_ft.simulation.blocks import SimulatorName, apply_block, choose_simulator
-from magnus_ft.simulation.layer import GATES, Measured
-from magnus_ft.simulation.sparse.gates import BlockDiagonal
-from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.check_result import GATES, Measured
+from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
 from magnus_ft.simulation.sparse.state import SparseState
+from magnus_ft.simulation.sparse.translation import BlockDiagonal
 
 # About 2 GB.
 MOST_AMPLITUDES = 1 << 24

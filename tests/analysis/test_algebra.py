@@ -7,10 +7,10 @@ import pytest
 from scipy.linalg import expm, logm
 
 from magnus_ft import PauliSum, Problem
-from magnus_ft.analysis.algebra.brackets import Alphabet, Brackets, Norms, word_norms
-from magnus_ft.analysis.algebra.commutators import Commutators
-from magnus_ft.analysis.algebra.frames import Frame
-from magnus_ft.analysis.algebra.words import Words, scaled, series_of
+from magnus_ft.analysis.commutators.bracket_norms import Alphabet, Brackets, Norms, word_norms
+from magnus_ft.analysis.commutators.frames import Frame
+from magnus_ft.analysis.commutators.nested import Commutators
+from magnus_ft.analysis.commutators.words import Words, scaled, series_of
 from magnus_ft.problem import anticommute
 from tests.random_problems import random_operator
 
@@ -114,10 +114,10 @@ def test_a_grade_that_is_bounded_without_being_expanded_stays_above(monkeypatch)
         PauliSum.parse("X[i] X[j] + Y[i] Y[j] + 0.5 Z[i] Z[j] for i, j in ring(6)"),
         PauliSum.parse("(-1)^i Z[i] + 0.3 X[i] for i in range(6)"),
     ]
-    monkeypatch.setattr("magnus_ft.analysis.algebra.commutators._WORK_PER_STRING", 0)
+    monkeypatch.setattr("magnus_ft.analysis.commutators.nested._WORK_PER_STRING", 0)
     found = []
     for budget in (4_000_000, 200_000):
-        monkeypatch.setattr("magnus_ft.analysis.algebra.commutators._LEAST_WORK", budget)
+        monkeypatch.setattr("magnus_ft.analysis.commutators.nested._LEAST_WORK", budget)
         found.append(Commutators.of(operators, 6))
     deep, shallow = found
     assert len(deep.expansions) >= shallow.depth == len(shallow.expansions) + 1

@@ -8,9 +8,9 @@ from magnus_ft import Problem, alpha_comm, alpha_comm_bar, magnus_term
 from magnus_ft.analysis.bounds import quadrature
 from magnus_ft.analysis.bounds.certified import certified_bound
 from magnus_ft.analysis.bounds.derivative_free import grade_coefficients
-from magnus_ft.analysis.bounds.windows import windows_of
-from magnus_ft.analysis.dense import exponential
+from magnus_ft.analysis.bounds.step_sums import windows_of
 from magnus_ft.analysis.model import model_of
+from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.planning.options import HIGHEST_ORDER
 from tests.soundness import comparisons, distance
 
@@ -69,8 +69,8 @@ def test_the_bound_does_not_miss_a_narrow_pulse():
 
 @pytest.mark.parametrize("steps", [1, 2, 7, 80, 1024, 3**30])
 def test_every_step_is_covered_once(steps):
-    drive = model_of(Problem([("tanh(50*(t - 1))", "X0"), (1, "Z0")], time=3)).drive
-    assert windows_of(drive).cover(steps).steps.sum() == steps
+    enclosed = model_of(Problem([("tanh(50*(t - 1))", "X0"), (1, "Z0")], time=3)).enclosed
+    assert windows_of(enclosed).cover(steps).steps.sum() == steps
 
 
 def test_alpha_comm_is_above_sampled_commutators():
@@ -87,7 +87,7 @@ def test_alpha_comm_is_above_sampled_commutators():
 
 
 def test_quadrature_bound_falls_as_the_square_of_the_grid():
-    facts = quadrature.regularity(model_of(magnus_ft.load("example:driven3")).drive)
+    facts = quadrature.regularity(model_of(magnus_ft.load("example:driven3")).enclosed)
     coarse, fine = (quadrature.midpoint_quadrature(facts, 4, 20, points) for points in (64, 128))
     assert coarse / fine == pytest.approx(4)
 
@@ -110,7 +110,7 @@ def test_the_bound_sees_the_errors_of_neighbouring_steps_cancel():
 def test_a_step_that_ends_on_a_jump_does_not_pay_for_it():
     held = magnus_ft.samples(np.linspace(0, 1.3, 8), np.arange(8) % 2, interpolation="hold")
     model = model_of(Problem([(held, "X0"), (1, "Z0")], time=1.3))
-    assert model.drive.aligned_steps == 7
+    assert model.enclosed.aligned_steps == 7
     assert certified_bound(model, 2, 14) < 1e-11 < 1e-3 < certified_bound(model, 2, 15)
 
 
@@ -130,6 +130,6 @@ def test_the_quadrature_bound_is_nearly_reached_too():
     )
     assert (
         true
-        <= quadrature.midpoint_quadrature(quadrature.regularity(model.drive), 1, 1, 8)
+        <= quadrature.midpoint_quadrature(quadrature.regularity(model.enclosed), 1, 1, 8)
         <= 1.01 * true
     )

@@ -9,13 +9,13 @@ from scipy.linalg import expm, expm_frechet
 from scipy.special import j0
 
 from magnus_ft import InputError, PauliSum, Problem, effective_hamiltonian, propagator, samples
-from magnus_ft.analysis.algebra.paulis import PauliTable
-from magnus_ft.analysis.floquet import brackets
+from magnus_ft.analysis.commutators.pauli_table import PauliTable
+from magnus_ft.analysis.enclosures.derivative import derivative
+from magnus_ft.analysis.floquet import series_commutator as brackets
+from magnus_ft.analysis.floquet.budget import Budget
 from magnus_ft.analysis.floquet.frame_finder import frames_to_try
-from magnus_ft.analysis.floquet.limits import Budget
 from magnus_ft.analysis.floquet.rounds import seen_from
 from magnus_ft.analysis.floquet.tones import in_frame, parts_of
-from magnus_ft.analysis.functions.derivative import derivative
 from magnus_ft.analysis.model import model_of
 from magnus_ft.problem import Piecewise, parse_coefficient
 from tests.floquet_soundness import averaged, comparisons, solved

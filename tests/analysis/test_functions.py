@@ -5,10 +5,10 @@ import pytest
 import sympy
 
 from magnus_ft import InputError, samples
-from magnus_ft.analysis.functions.callables import without_callables
-from magnus_ft.analysis.functions.carriers import components
-from magnus_ft.analysis.functions.enclosure import enclose
-from magnus_ft.analysis.functions.integral import integral
+from magnus_ft.analysis.enclosures.callables import without_callables
+from magnus_ft.analysis.enclosures.carriers import components
+from magnus_ft.analysis.enclosures.enclosure import enclose
+from magnus_ft.analysis.enclosures.integral import integral
 from magnus_ft.problem import Opaque, parse_coefficient
 
 SMOOTH = [

@@ -9,17 +9,17 @@ from scipy.integrate import quad
 from scipy.special import eval_legendre
 
 import magnus_ft
+from bloqs.pauli_strings import anticommuting_pair
 from magnus_ft import PauliSum, Problem
-from magnus_ft.analysis.algebra.brackets import Norms
-from magnus_ft.analysis.bounds.schedule import _expanded, schedule_bound
-from magnus_ft.analysis.bounds.stand_ins import fitted_stand_in
-from magnus_ft.analysis.functions.integral import legendre_moments
+from magnus_ft.analysis.bounds.schedule_error import _expanded, schedule_bound
+from magnus_ft.analysis.bounds.smooth_fits import fitted_stand_in
+from magnus_ft.analysis.commutators.bracket_norms import Norms
+from magnus_ft.analysis.enclosures.integral import legendre_moments
 from magnus_ft.analysis.model import model_of
 from magnus_ft.analysis.schedules.formula import commutator_free, layerings, splitting
 from magnus_ft.analysis.schedules.schemes import COMMUTATOR_FREE, SPLITTINGS, scheme_named
-from magnus_ft.planning.search import least_steps
+from magnus_ft.planning.search.step_count import least_steps
 from magnus_ft.problem import Time, parse_coefficient
-from magnus_ft.problem.pauli import anticommuting_pair
 from tests.free_fermions import exact_rotation, ising_chain, schedule_error
 from tests.random_problems import random_operator, random_problem
 from tests.soundness import NOISE, formula_error, formulas
@@ -102,9 +102,9 @@ def test_the_error_and_its_bound_both_fall_at_the_nominal_rate(name):
 def test_on_one_short_step_the_bound_is_nearly_the_true_error(name):
     """So a lost factor of two cannot hide behind the slack of the random problems."""
     scheme = scheme_named(name)
-    drive = "0.1*t" if scheme.rows else "0.01"
+    enclosed = "0.1*t" if scheme.rows else "0.01"
     time = {1: 0.01, 2: 0.02, 4: 0.15, 6: 0.5, 8: 0.4 if scheme.rows else 1}[scheme.order]
-    problem = Problem([(1, "Z0"), (drive, "X0")], time=time)
+    problem = Problem([(1, "Z0"), (enclosed, "X0")], time=time)
     formula = formula_of(problem, name)
     true = formula_error(formula, propagator(problem), 1)
     assert true <= schedule_bound(formula, 1) <= 1.8 * true
@@ -114,7 +114,7 @@ def test_on_one_short_step_the_bound_is_nearly_the_true_error(name):
 def test_the_remainder_at_each_weight_covers_the_terms_of_that_weight(name):
     """On a short step they are all that it has to cover, and the least over cuts could hide it."""
     formula = formula_of(Problem([("exp(t)", "X0"), ("cos(t)", "Z0")], time=1), name)
-    alphabet = formula.drive.alphabet(formula.layers)
+    alphabet = formula.enclosed.alphabet(formula.layers)
     for step in _expanded(formula.scheme, alphabet.moving):
         norms = Norms(alphabet, step.terms.words, np.ones((1, 2, 13)))
         terms, remainders = (norms.of(each)[0, step.lowest_cut :] for each in step[:2])
@@ -196,7 +196,7 @@ def test_a_fit_is_as_near_to_its_samples_as_it_claims():
     """A square wave on a ramp: the best fit is the ramp, which leaves a triangle wave for G."""
     times = np.linspace(0, 1, 513)
     wave = magnus_ft.samples(times, (-1) ** np.arange(513), interpolation="hold")
-    fit = fitted_stand_in(model_of(Problem([(1e-3 * wave + 3 * Time(), "X0")], time=1)).drive)
+    fit = fitted_stand_in(model_of(Problem([(1e-3 * wave + 3 * Time(), "X0")], time=1)).enclosed)
     assert fit.taylor[-1, 0, :2] == pytest.approx([3, 3], rel=0.01)
     assert 1e-3 <= fit.distance[-1, 0] <= 1.1e-3
     assert 1e-3 / 1024 <= fit.integral[-1, 0] <= 1.3e-3 / 1024
@@ -215,7 +215,7 @@ def test_a_formula_keeps_its_second_order_across_kinks(name):
 def test_steps_that_end_on_the_knots_keep_the_full_order(name):
     problem = sampled_sine(12)
     formula = formula_of(problem, name)
-    assert formula.drive.aligned_steps == 11
+    assert formula.enclosed.aligned_steps == 11
     coarse, fine = (schedule_bound(formula, steps) for steps in (11, 22))
     assert coarse / fine == pytest.approx(16, rel=0.2) and schedule_bound(formula, 23) > 100 * fine
     assert formula_error(formula, propagator(problem), 11) <= coarse

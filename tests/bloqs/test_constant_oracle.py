@@ -13,7 +13,7 @@ from bloqs.primitives.grid import GridLookup, GridSelect, OneHot
 from magnus_ft import PauliSum, Problem, plan
 from magnus_ft.analysis import qsp
 from magnus_ft.costs.rollup import tally
-from magnus_ft.planning.lowering import (
+from magnus_ft.planning.circuits import (
     Operators,
     OracleShape,
     constant_oracle,

@@ -15,7 +15,7 @@ from bloqs.magnus.sort_free import SortFreeGenerator
 from bloqs.oracles.external import BloqHamT, StatedHamT
 from bloqs.oracles.interface import SelfInverseHamT
 from magnus_ft import Problem, discretized_magnus_term
-from magnus_ft.analysis.dense import exponential
+from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.costs.rollup import tally
 from magnus_ft.simulation.blocks import apply_block
 from tests.checker import block_on, check, check_counts

@@ -10,7 +10,7 @@ from bloqs.framework.to_cirq import operations, register_qubits
 from magnus_ft import Problem, samples
 from magnus_ft.analysis.model import model_of
 from magnus_ft.costs.rollup import tally
-from magnus_ft.planning.oracles.source import OracleSource
+from magnus_ft.planning.circuits.ham_t_source import OracleSource
 from magnus_ft.simulation.blocks import apply_block
 from tests.checker import block_on, check, check_counts
 

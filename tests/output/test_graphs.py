@@ -18,9 +18,9 @@ from magnus_ft.costs.rollup import is_gate, tally
 from magnus_ft.errors import InputError
 from magnus_ft.gallery import examples
 from magnus_ft.output.graphs import call_graph, use_bundled_graphviz, wiring_diagram
+from magnus_ft.output.graphs.call_tree import Branch, find
 from magnus_ft.output.graphs.calls import call_tree
 from magnus_ft.output.graphs.graphviz import INK, Drawing
-from magnus_ft.output.graphs.tree import Branch, find
 from tests.output.samples import AWKWARD, METHODS, plan
 
 TIMES = "\N{MULTIPLICATION SIGN}"

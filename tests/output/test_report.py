@@ -18,8 +18,8 @@ from magnus_ft.output.report.findings import Findings
 from magnus_ft.output.report.inputs import inputs
 from magnus_ft.output.report.page import page as filled
 from magnus_ft.output.report.traces import traces
-from magnus_ft.planning.estimate import Estimate
-from magnus_ft.problem.serialize import problem_from_dict
+from magnus_ft.planning.plans.estimate import Estimate
+from magnus_ft.problem.files.problem_json import problem_from_dict
 from tests.output.samples import AWKWARD, plan, problem
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)

@@ -15,7 +15,7 @@ from magnus_ft.output.plan_tables import estimate_table
 from magnus_ft.output.table import Column, Table
 from magnus_ft.output.text import estimate_text
 from magnus_ft.planning.design import ErrorBudget
-from magnus_ft.planning.estimate import Estimate
+from magnus_ft.planning.plans.estimate import Estimate
 from tests.output.samples import AWKWARD, METHODS, plan
 
 TABLE = Table(AWKWARD, [Column(AWKWARD, [AWKWARD, "[x]"]), Column("n", [-2.5e-7, None], str)])

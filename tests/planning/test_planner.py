@@ -214,7 +214,7 @@ def test_a_function_that_has_changed_is_fitted_anew():
     before = magnus_ft.plan(Problem([(coefficient, "X0")], time=1), order=1)
     size[0] = 1.0
     after = magnus_ft.plan(Problem([(coefficient, "X0")], time=1), order=1)
-    assert after.model.drive.peak() == pytest.approx(5 * before.model.drive.peak(), rel=1e-3)
+    assert after.model.enclosed.peak() == pytest.approx(5 * before.model.enclosed.peak(), rel=1e-3)
 
 
 def test_false_bounds_on_a_function_are_caught():

@@ -16,7 +16,7 @@ from magnus_ft.analysis.schedules.schemes import scheme_named
 from magnus_ft.costs.rollup import tally
 from magnus_ft.planning.methods.trotter import ProductFormula
 from magnus_ft.planning.options import Options
-from magnus_ft.planning.schedule import Schedule
+from magnus_ft.planning.plans.schedule import Schedule
 from tests.checker import block_on, check, check_counts
 
 PAIR = Problem([("cos(2*t)", "X0 + X1"), ("t", "Z0 Z1 + 0.5 I"), (0.4, "Y0 - X1")], time=0.8)
@@ -168,7 +168,7 @@ def test_the_quadrature_bound_holds_and_is_near(problem, points, moments):
             for index, angle in exponent:
                 summed = weights @ formula.coefficients[index](times)
                 moved += abs(summed - angle) * formula.operators[index].norm
-    bound = node_quadrature(formula.drive, formula.scheme.rows, steps, points, moments)
+    bound = node_quadrature(formula.enclosed, formula.scheme.rows, steps, points, moments)
     assert moved <= bound <= 1000 * moved
 
 

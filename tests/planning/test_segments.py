@@ -9,7 +9,7 @@ import pytest
 import magnus_ft
 from magnus_ft import InputError, Problem, samples
 from magnus_ft.analysis.model import model_of
-from magnus_ft.analysis.segments.windows import window_of
+from magnus_ft.analysis.segments.restriction import window_of
 from magnus_ft.cli.main import main
 from magnus_ft.costs.rollup import tally
 from magnus_ft.planning.methods import METHODS
@@ -39,7 +39,7 @@ def propagator_of(model):
 def test_the_windows_multiply_to_the_whole_evolution(seed):
     problem = random_problem(seed)
     model, rng = model_of(problem), np.random.default_rng(seed)
-    knots = model.drive.cells.edges[:-1][model.drive.cells.breaks][:1]
+    knots = model.enclosed.cells.edges[:-1][model.enclosed.cells.breaks][:1]
     ends = np.unique([0, *knots, *rng.uniform(0, model.time, 2), model.time]).tolist()
     windows = [window_of(model, *span, 1e-3) for span in pairwise(ends)]
     found = in_turn([propagator_of(window.model) for window in windows])
@@ -164,7 +164,7 @@ def test_an_impossible_request_gets_one_message(words, message, capsys):
 
 
 def test_too_many_jumps_are_refused_only_if_segments_were_asked_for(monkeypatch):
-    monkeypatch.setattr("magnus_ft.planning.alternatives.MOST_SEGMENTS", 5)
+    monkeypatch.setattr("magnus_ft.planning.search.alternatives.MOST_SEGMENTS", 5)
     with pytest.raises(InputError, match=r"jumps at 7 knots.*segments = 1"):
         magnus_ft.plan(square_wave(4), method="trotter", segments="auto")
     assert magnus_ft.plan(square_wave(4), method="best", error=0.1).meets_error

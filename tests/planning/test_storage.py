@@ -10,7 +10,7 @@ import pytest
 
 import magnus_ft
 from magnus_ft import InputError, OracleCost, Problem, load_plan, save_plan
-from magnus_ft.planning.search import Search
+from magnus_ft.planning.search.step_count import Search
 from magnus_ft.simulation.blocks import block_of
 
 SAVED = Path(__file__).parent / "saved_plans"

@@ -70,12 +70,12 @@ def test_each_row_is_the_plan_at_its_point(file, out):
 
 
 def test_a_problem_or_a_function_can_stand_for_the_file(file):
-    def drive(w):
+    def enclosed(w):
         return Problem([(f"cos({w}*t)", "X0"), (1, "Z0")], time=1)
 
     expected = sweep(file, OVER, **QUICK)
-    pd.testing.assert_frame_equal(sweep(drive, OVER, **QUICK), expected)
-    by_error = sweep(drive(1), {"error": OVER["error"]}, **QUICK)
+    pd.testing.assert_frame_equal(sweep(enclosed, OVER, **QUICK), expected)
+    by_error = sweep(enclosed(1), {"error": OVER["error"]}, **QUICK)
     assert by_error["t_count"].tolist() == expected["t_count"].tolist()[::2]
 
 

@@ -22,7 +22,7 @@ from magnus_ft.problem import (
     problem_to_dict,
 )
 from magnus_ft.problem.files.problem_file import read_document
-from magnus_ft.problem.files.table import parse_series
+from magnus_ft.problem.files.sample_table import parse_series
 
 quick = settings(
     max_examples=150,

@@ -5,9 +5,9 @@ import time
 import numpy as np
 import pytest
 
+from bloqs.pauli_strings import anticommuting_pair
 from magnus_ft.errors import InputError
 from magnus_ft.problem import PauliSum, anticommute
-from magnus_ft.problem.pauli import anticommuting_pair
 
 MATRICES = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": np.diag([1, -1])}
 LABELS = ["".join(letters) for letters in itertools.product("IXYZ", repeat=3)]

@@ -8,7 +8,7 @@ import pytest
 import scipy.special
 
 import magnus_ft
-from magnus_ft.analysis.functions.taylor import knots_of
+from magnus_ft.analysis.enclosures.taylor import knots_of
 from magnus_ft.analysis.model import model_of
 from magnus_ft.errors import InputError, InputWarning
 from magnus_ft.problem import Opaque, Problem, from_matrix

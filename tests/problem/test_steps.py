@@ -14,11 +14,11 @@ from flint import arb
 from scipy.linalg import expm
 
 import magnus_ft
-from magnus_ft.analysis.functions.carriers import components
-from magnus_ft.analysis.functions.enclosure import enclose
-from magnus_ft.analysis.functions.integral import integral
-from magnus_ft.analysis.functions.taylor import Expansion, knots_of, series_arithmetic
-from magnus_ft.analysis.functions.windows import windowed
+from magnus_ft.analysis.enclosures.carriers import components
+from magnus_ft.analysis.enclosures.enclosure import enclose
+from magnus_ft.analysis.enclosures.integral import integral
+from magnus_ft.analysis.enclosures.piecewise_form import windowed
+from magnus_ft.analysis.enclosures.taylor import Expansion, knots_of, series_arithmetic
 from magnus_ft.analysis.model import model_of
 from magnus_ft.errors import InputError
 from magnus_ft.problem import (
@@ -29,7 +29,7 @@ from magnus_ft.problem import (
     problem_from_dict,
     problem_to_dict,
 )
-from magnus_ft.problem.span import Span
+from magnus_ft.problem.coefficients.span import Span
 
 TIMES = np.random.default_rng(0).uniform(0, 3, 200)
 PYTHON = {

@@ -9,7 +9,7 @@ import pytest
 
 import magnus_ft
 from bloqs.baselines.product_formula import Layer, LayerExponential, ProductFormulaStep
-from magnus_ft.analysis.functions.integral import integral
+from magnus_ft.analysis.enclosures.integral import integral
 from magnus_ft.cli.main import main
 from magnus_ft.planning.design import Design, ErrorBudget
 from magnus_ft.planning.methods import METHODS
@@ -34,8 +34,8 @@ class StringByString(SteppedMethod):
 
     def truncation(self, options, variant, steps):
         """Half the square of a step, times the square of the size of H."""
-        drive = self.model.drive
-        return float(drive.cells.taylor[..., 0].max(axis=0) @ drive.norms) ** 2 / (2 * steps)
+        enclosed = self.model.enclosed
+        return float(enclosed.cells.taylor[..., 0].max(axis=0) @ enclosed.norms) ** 2 / (2 * steps)
 
     def proposals(self, options, variant, steps, truncation, *, thorough):
         error = ErrorBudget(truncation=truncation, oracle=self.model.input_error)

@@ -12,10 +12,12 @@ from bloqs.evolution.two_way import SignalLayer
 from bloqs.oracles.constant import ConstantGenerator, ConstantHamT
 from magnus_ft import InputError, PauliSum, Problem, verify
 from magnus_ft.analysis import qsp
-from magnus_ft.analysis.operator_sum import OperatorSum
+from magnus_ft.analysis.reference.operator_sum import OperatorSum
 from magnus_ft.analysis.schedules import formula
-from magnus_ft.simulation import effort, schedule, scope, sizing
+from magnus_ft.simulation import effort
 from magnus_ft.simulation.references import Solution
+from magnus_ft.verification import schedule_check as schedule
+from magnus_ft.verification import scope, sizing
 from tests.simulation.faults import (
     edit_arguments,
     edit_calls,

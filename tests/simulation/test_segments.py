@@ -14,8 +14,8 @@ from bloqs.framework import gates, unwrap
 from magnus_ft import Problem, run, samples, verify
 from magnus_ft.planning.design import ErrorBudget
 from magnus_ft.planning.methods import METHODS
-from magnus_ft.simulation.measurement import Measurement
 from magnus_ft.simulation.stand_ins import block_from_gates, identity_for
+from magnus_ft.verification.whole_plan import Measurement
 from tests.checker import block_on, check, check_counts
 from tests.simulation.faults import (
     edit_arguments,

@@ -7,9 +7,9 @@ import pytest
 import magnus_ft
 from magnus_ft import InputError, OracleCost, Problem, discretized_magnus_term, verify
 from magnus_ft.errors import InputWarning
-from magnus_ft.simulation import sizing
-from magnus_ft.simulation.measurement import Measurement, layered_seconds
 from magnus_ft.simulation.stand_ins import block_from_gates
+from magnus_ft.verification import sizing
+from magnus_ft.verification.whole_plan import Measurement, layered_seconds
 
 QUBIT = Problem([("cos(2*t)", "X0"), ("t - 0.4", "Z0 + I"), ("0.3*t**2", "Y0")], time=0.6)
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"

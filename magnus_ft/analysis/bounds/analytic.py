@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from magnus_ft.analysis.algebra.brackets import Alphabet, Brackets, Norms
-from magnus_ft.analysis.algebra.words import Series, Words, words_up_to
 from magnus_ft.analysis.bounds.defect import Halves, defect, kick_against, kick_rate
-from magnus_ft.analysis.bounds.stand_ins import StandIn
-from magnus_ft.analysis.bounds.windows import Cover, WindowBounds
+from magnus_ft.analysis.bounds.smooth_fits import StandIn
+from magnus_ft.analysis.bounds.step_sums import Cover, WindowBounds
+from magnus_ft.analysis.commutators.bracket_norms import Alphabet, Brackets, Norms
+from magnus_ft.analysis.commutators.words import Series, Words, words_up_to
 
 # The least squares for a kick are solved only up to a weight with this many words.
 _MOST_KICK_WORDS = 20_000

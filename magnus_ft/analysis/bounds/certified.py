@@ -7,10 +7,10 @@ import numpy as np
 from magnus_ft.analysis.bounds.analytic import all_steps
 from magnus_ft.analysis.bounds.derivative_free import derivative_free_bound
 from magnus_ft.analysis.bounds.smooth import HIGHEST_ORDER, smooth_bounds
+from magnus_ft.analysis.bounds.step_sums import windows_of
 from magnus_ft.analysis.bounds.theorem import theorem_bound
-from magnus_ft.analysis.bounds.windows import windows_of
-from magnus_ft.analysis.drive import Drive
-from magnus_ft.analysis.functions.enclosure import ROUND_UP
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.enclosures.enclosure import ROUND_UP
 from magnus_ft.analysis.model import Model
 
 
@@ -23,8 +23,8 @@ def certified_bound(model: Model, order: int, steps: int) -> float:
     return min(theorem, *(_summed(view, order, steps) * ROUND_UP for view in model.views))
 
 
-def _summed(drive: Drive, order: int, steps: int) -> float:
-    windows, general = windows_of(drive), derivative_free_bound(drive)
+def _summed(enclosed: EnclosedHamiltonian, order: int, steps: int) -> float:
+    windows, general = windows_of(enclosed), derivative_free_bound(enclosed)
     cover = windows.cover(steps)
     always = if_smooth = np.fmin(
         general.per_step(order, cover.step, cover.windows, smooth=False), 2
@@ -35,7 +35,7 @@ def _summed(drive: Drive, order: int, steps: int) -> float:
         return cover.total(if_smooth, always, always)
     # A change in H moves U by its integral, and the exponent by that times the sum of (alpha h)^k.
     with np.errstate(over="ignore", invalid="ignore"):
-        gain = 1 + (np.float64(drive.peak() * cover.step) ** np.arange(order)).sum()
+        gain = 1 + (np.float64(enclosed.peak() * cover.step) ** np.arange(order)).sum()
         slivers = gain * windows.slivers(cover)
-    bounds = smooth_bounds(drive, order)
+    bounds = smooth_bounds(enclosed, order)
     return all_steps(bounds, cover, always=always, if_smooth=if_smooth, slivers=slivers)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import lsqr
 
-from magnus_ft.analysis.algebra.words import ROUNDING, Series, Words, scaled, series_of
+from magnus_ft.analysis.commutators.words import ROUNDING, Series, Words, scaled, series_of
 
 
 class Stage(NamedTuple):

@@ -5,10 +5,10 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from magnus_ft.analysis.algebra.commutators import Commutators
-from magnus_ft.analysis.bounds.windows import windows_of
-from magnus_ft.analysis.drive import Drive
-from magnus_ft.analysis.series import mean_coefficient
+from magnus_ft.analysis.bounds.step_sums import windows_of
+from magnus_ft.analysis.commutators.nested import Commutators
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.reference.magnus_series import mean_coefficient
 
 # How far above the order to look for a better bound through a longer series.
 _EXTRA_ORDERS = 6
@@ -56,13 +56,13 @@ class NestedNorms:
 class DerivativeFreeBound:
     """The error of one step, from its own order and from every slightly longer series."""
 
-    def __init__(self, drive: Drive) -> None:
-        self._windows = windows_of(drive)
-        self._whole = NestedNorms(drive.commutators, self._windows.terms.amplitude)
+    def __init__(self, enclosed: EnclosedHamiltonian) -> None:
+        self._windows = windows_of(enclosed)
+        self._whole = NestedNorms(enclosed.commutators, self._windows.terms.amplitude)
         self._split = None
-        if drive.has_carriers:
+        if enclosed.has_carriers:
             amplitudes = self._windows.envelopes.amplitude @ self._windows.owners
-            self._split = NestedNorms(drive.commutators, amplitudes)
+            self._split = NestedNorms(enclosed.commutators, amplitudes)
 
     def per_step(self, order: int, step: float, windows: np.ndarray, *, smooth: bool) -> np.ndarray:
         longest = order + _EXTRA_ORDERS
@@ -96,5 +96,5 @@ class DerivativeFreeBound:
 
 
 @lru_cache(maxsize=16)
-def derivative_free_bound(drive: Drive) -> DerivativeFreeBound:
-    return DerivativeFreeBound(drive)
+def derivative_free_bound(enclosed: EnclosedHamiltonian) -> DerivativeFreeBound:
+    return DerivativeFreeBound(enclosed)

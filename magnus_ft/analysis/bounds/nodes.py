@@ -10,8 +10,8 @@ from functools import lru_cache
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from magnus_ft.analysis.bounds.quadrature import regularity
-from magnus_ft.analysis.drive import Drive
-from magnus_ft.analysis.functions.enclosure import ROUGH_CELL, ROUND_UP
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.enclosures.enclosure import ROUGH_CELL, ROUND_UP
 
 Row = tuple[Fraction, ...]
 
@@ -40,17 +40,17 @@ def node_weights(row: Row, points: int, moments: int) -> Row:
 
 
 def node_quadrature(
-    drive: Drive, rows: tuple[Row, ...], steps: int, points: int, moments: int
+    enclosed: EnclosedHamiltonian, rows: tuple[Row, ...], steps: int, points: int, moments: int
 ) -> float:
     """A bound on how far all the exponents together move when they become sums over the grid."""
-    facts, half = regularity(drive), 0.5 / steps
+    facts, half = regularity(enclosed), 0.5 / steps
 
     def gain(power: int) -> float:
         return math.fsum(_gain(row, points, moments, power) for row in rows)
 
     # Taylor's remainder about the centre of a step, after any terms that are summed exactly.
     smooth = min(
-        gain(power) * _taylor_peak(drive, power) * half**power for power in range(1, moments + 1)
+        gain(power) * _taylor_peak(enclosed, power) * half**power for power in range(1, moments + 1)
     )
     # On a step with a break, H is compared with its value at the centre.
     broken = min(steps, facts.breaks * (2 + ROUGH_CELL * steps))
@@ -59,8 +59,8 @@ def node_quadrature(
 
 
 @lru_cache(maxsize=1024)
-def _taylor_peak(drive: Drive, power: int) -> float:
-    return drive.peak(power) / math.factorial(power)
+def _taylor_peak(enclosed: EnclosedHamiltonian, power: int) -> float:
+    return enclosed.peak(power) / math.factorial(power)
 
 
 @lru_cache(maxsize=4096)

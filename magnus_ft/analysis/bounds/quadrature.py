@@ -6,8 +6,8 @@ import numpy as np
 from attrs import frozen
 
 from bloqs.magnus.generator import sensitivity
-from magnus_ft.analysis.drive import Drive
-from magnus_ft.analysis.functions.enclosure import ROUGH_CELL, ROUND_UP
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.enclosures.enclosure import ROUGH_CELL, ROUND_UP
 
 
 @frozen
@@ -45,15 +45,15 @@ class Regularity:
 
 
 @lru_cache(maxsize=16)
-def regularity(drive: Drive) -> Regularity:
-    cells = drive.cells
+def regularity(enclosed: EnclosedHamiltonian) -> Regularity:
+    cells = enclosed.cells
     return Regularity(
-        size=drive.peak(0),
-        slope=drive.peak(1),
-        curvature=drive.peak(2),
-        drift=float(cells.lengths @ cells.taylor[..., 1] @ drive.norms),
-        jumps=float(np.sum(cells.jumps @ drive.norms)),
-        rough_area=float(cells.lengths @ (cells.jumps * cells.rough) @ drive.norms),
+        size=enclosed.peak(0),
+        slope=enclosed.peak(1),
+        curvature=enclosed.peak(2),
+        drift=float(cells.lengths @ cells.taylor[..., 1] @ enclosed.norms),
+        jumps=float(np.sum(cells.jumps @ enclosed.norms)),
+        rough_area=float(cells.lengths @ (cells.jumps * cells.rough) @ enclosed.norms),
         breaks=int(cells.breaks.sum()),
     )
 

@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from magnus_ft.analysis.bounds.analytic import StepBound
-from magnus_ft.analysis.bounds.stand_ins import StandIn, constant_stand_in, fitted_stand_in
-from magnus_ft.analysis.bounds.windows import WindowBounds, windows_of
+from magnus_ft.analysis.bounds.smooth_fits import StandIn, constant_stand_in, fitted_stand_in
+from magnus_ft.analysis.bounds.step_sums import WindowBounds, windows_of
 from magnus_ft.analysis.schedules.formula import Formula, factors
 from magnus_ft.analysis.schedules.kernels import Kernel, absolute_moments, partial_sum_sizes
 from magnus_ft.analysis.schedules.schemes import Scheme
@@ -26,13 +26,15 @@ class RoughBound:
 
     def __init__(self, formula: Formula, analytic: Callable[[StandIn], StepBound]) -> None:
         """`analytic` bounds the formula's step for a stand-in."""
-        drive, self._scheme = formula.drive, formula.scheme
-        self._windows, self._has_carriers = windows_of(drive), drive.has_carriers
+        enclosed, self._scheme = formula.enclosed, formula.scheme
+        self._windows, self._has_carriers = windows_of(enclosed), enclosed.has_carriers
         layer_of, sweeps = (
-            np.array(drive.alphabet(formula.layers).layer_of),
+            np.array(enclosed.alphabet(formula.layers).layer_of),
             self._scheme.sweep_times,
         )
-        self._pairs = drive.commutators.table(2) * (layer_of[:, None] != layer_of if sweeps else 1)
+        self._pairs = enclosed.commutators.table(2) * (
+            layer_of[:, None] != layer_of if sweeps else 1
+        )
         weights = _weights(self._scheme, len(formula.layers))[:, layer_of][:, :, layer_of]
 
         def prices(stand_in: StandIn) -> np.ndarray:
@@ -40,7 +42,7 @@ class RoughBound:
             amplitudes = np.maximum(stand_in.taylor[..., 0], self._windows.terms.amplitude)
             return amplitudes @ (weights * self._pairs)
 
-        constant, fit = constant_stand_in(drive), fitted_stand_in(drive)
+        constant, fit = constant_stand_in(enclosed), fitted_stand_in(enclosed)
         # A commutator-free step is exact for a constant H.
         self._if_constant, self._prices = analytic(constant) if sweeps else None, prices(constant)
         self._fitted = (fit, analytic(fit), prices(fit)) if fit else None

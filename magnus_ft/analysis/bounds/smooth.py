@@ -8,8 +8,6 @@ from functools import cache, lru_cache, partial
 
 import numpy as np
 
-from magnus_ft.analysis.algebra.brackets import Brackets
-from magnus_ft.analysis.algebra.words import Series, Words, scaled, series_of, words_up_to
 from magnus_ft.analysis.bounds.analytic import (
     Expanded,
     StepBound,
@@ -18,20 +16,22 @@ from magnus_ft.analysis.bounds.analytic import (
     product,
 )
 from magnus_ft.analysis.bounds.defect import Stage
-from magnus_ft.analysis.bounds.windows import windows_of
-from magnus_ft.analysis.drive import Drive
-from magnus_ft.analysis.functions.enclosure import TAYLOR_TERMS
+from magnus_ft.analysis.bounds.step_sums import windows_of
+from magnus_ft.analysis.commutators.bracket_norms import Brackets
+from magnus_ft.analysis.commutators.words import Series, Words, scaled, series_of, words_up_to
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.enclosures.enclosure import TAYLOR_TERMS
+from magnus_ft.analysis.reference.magnus_series import mean_coefficient
 from magnus_ft.analysis.schedules.kernels import Kernel, absolute_moments
-from magnus_ft.analysis.series import mean_coefficient
 
 # Above this order, too little of the defect lies within the series to be of use.
 HIGHEST_ORDER = TAYLOR_TERMS - 3
 
 
 @lru_cache(maxsize=64)
-def smooth_bounds(drive: Drive, order: int) -> list[StepBound]:
+def smooth_bounds(enclosed: EnclosedHamiltonian, order: int) -> list[StepBound]:
     """For the plain step, and for the step with a kick."""
-    norms = norms_on(windows_of(drive).terms, drive.alphabet(), words_up_to(TAYLOR_TERMS))
+    norms = norms_on(windows_of(enclosed).terms, enclosed.alphabet(), words_up_to(TAYLOR_TERMS))
     higher = norms.of(_higher_terms(order))
     bounds = []
     for step in _expanded(order):

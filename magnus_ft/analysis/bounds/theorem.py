@@ -5,18 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from magnus_ft.analysis.bounds.windows import windows_of
-from magnus_ft.analysis.drive import Drive
-from magnus_ft.analysis.functions.enclosure import ROUND_UP
+from magnus_ft.analysis.bounds.step_sums import windows_of
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.enclosures.enclosure import ROUND_UP
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.errors import require_counts
 from magnus_ft.problem import Problem
 
 
 @lru_cache(maxsize=256)
-def _log_alphas(drive: Drive, highest: int) -> np.ndarray:
+def _log_alphas(enclosed: EnclosedHamiltonian, highest: int) -> np.ndarray:
     """Entry q is the logarithm of a bound on alpha_comm,q T^q."""
-    commutators, windows = drive.commutators, windows_of(drive)
+    commutators, windows = enclosed.commutators, windows_of(enclosed)
     amplitudes = windows.terms.amplitude[: windows.blocks]
     alphas = [0.0]
     for table in commutators.norms:

@@ -5,10 +5,10 @@ from itertools import islice
 import attrs
 import numpy as np
 
-from magnus_ft.analysis.algebra.frames import Frame
+from magnus_ft.analysis.commutators.frames import Frame
+from magnus_ft.analysis.floquet.budget import MOST_CUTS, CannotAverage
 from magnus_ft.analysis.floquet.frame_finder import NEAR_RESONANCE, frames_to_try
 from magnus_ft.analysis.floquet.kicks import Kick, kicks_of
-from magnus_ft.analysis.floquet.limits import MOST_CUTS, CannotAverage
 from magnus_ft.analysis.floquet.rounds import Round, fast_cutoff, rounds
 from magnus_ft.analysis.floquet.series import Series
 from magnus_ft.analysis.floquet.slow_terms import slow_terms
@@ -16,8 +16,8 @@ from magnus_ft.analysis.floquet.tones import Part, in_frame, parts_of
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.errors import InputError
 from magnus_ft.problem import Constant, PauliSum, Problem, Term
-from magnus_ft.problem.faults import real_number, shown
 from magnus_ft.problem.problem import as_frame
+from magnus_ft.support.faults import real_number, shown
 
 # The share of the error that the rounds aim to leave, and the most that will do if they stall.
 _SHARE_FOR_RESIDUAL, _LARGEST_RESIDUAL = 0.25, 0.8

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from flint import arb
 
-from magnus_ft.analysis.floquet.limits import CannotAverage
-from magnus_ft.analysis.functions.derivative import derivative
-from magnus_ft.analysis.functions.enclosure import TAYLOR_TERMS, enclose, joined
-from magnus_ft.analysis.functions.taylor import Expansion, series_arithmetic
+from magnus_ft.analysis.enclosures.derivative import derivative
+from magnus_ft.analysis.enclosures.enclosure import TAYLOR_TERMS, enclose, joined
+from magnus_ft.analysis.enclosures.taylor import Expansion, series_arithmetic
+from magnus_ft.analysis.floquet.budget import CannotAverage
 from magnus_ft.problem import Coefficient, Constant
-from magnus_ft.problem.faults import shown
+from magnus_ft.support.faults import shown
 
 # Pairs of an envelope's number and the order of a derivative, sorted. The empty product is 1.
 Monomial = tuple[tuple[int, int], ...]

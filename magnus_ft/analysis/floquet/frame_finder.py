@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from magnus_ft.analysis.algebra.frames import Frame
-from magnus_ft.analysis.algebra.paulis import PauliTable
-from magnus_ft.analysis.floquet.limits import MOST_PRODUCTS_AT_ONCE
+from bloqs.pauli_strings import PauliString
+from magnus_ft.analysis.commutators.frames import Frame
+from magnus_ft.analysis.commutators.pauli_table import PauliTable
+from magnus_ft.analysis.floquet.budget import MOST_PRODUCTS_AT_ONCE
 from magnus_ft.analysis.floquet.tones import STEADY, Part
 from magnus_ft.analysis.model import Model
-from magnus_ft.problem import PauliString, PauliSum
+from magnus_ft.problem import PauliSum
 
 # A constant string is large if it outweighs this many times all that anticommutes with it.
 _DOMINANCE = 4

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from magnus_ft.analysis.floquet.budget import MOST_CUTS
 from magnus_ft.analysis.floquet.envelopes import ROUNDING
-from magnus_ft.analysis.floquet.limits import MOST_CUTS
 from magnus_ft.analysis.floquet.series import Series, smallest_within
 
 # Past this many shapes times knots, jumps are not searched for cancellation.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from magnus_ft.analysis.floquet.brackets import bracket
-from magnus_ft.analysis.floquet.limits import MOST_ROUNDS, Budget, CannotAverage, require_at_once
+from magnus_ft.analysis.floquet.budget import MOST_ROUNDS, Budget, CannotAverage, require_at_once
 from magnus_ft.analysis.floquet.series import Series
+from magnus_ft.analysis.floquet.series_commutator import bracket
 
 # A frequency is fast if it is this many times the rate at which the slow part moves.
 _MARGIN = 5

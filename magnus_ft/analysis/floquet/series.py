@@ -11,7 +11,7 @@ from flint import ctx
 from scipy import sparse
 
 from bloqs.framework.angles import WORKING_BITS, to_ball
-from magnus_ft.analysis.algebra.paulis import PauliTable
+from magnus_ft.analysis.commutators.pauli_table import PauliTable
 from magnus_ft.analysis.floquet.envelopes import ROUNDING, Envelopes
 
 

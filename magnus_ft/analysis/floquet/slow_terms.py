@@ -4,10 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from bloqs.pauli_strings import PauliString
 from magnus_ft.analysis.floquet.envelopes import ROUNDING
 from magnus_ft.analysis.floquet.series import Series
-from magnus_ft.problem import Coefficient, PauliString, PauliSum, Term, Time, apply
-from magnus_ft.problem.coefficient import add
+from magnus_ft.problem import Coefficient, PauliSum, Term, Time, apply
+from magnus_ft.problem.coefficients.coefficient import add
 
 # Below this frequency a cosine is 1 to within the rounding of a double.
 _STILL = 2.0**-26

@@ -11,23 +11,15 @@ import numpy as np
 from flint import ctx
 
 from bloqs.framework.angles import PI, WORKING_BITS, to_ball
-from magnus_ft.analysis.algebra.frames import Frame
-from magnus_ft.analysis.algebra.paulis import PauliTable
+from bloqs.pauli_strings import PauliString
+from magnus_ft.analysis.commutators.frames import Frame
+from magnus_ft.analysis.commutators.pauli_table import PauliTable
+from magnus_ft.analysis.enclosures.carriers import Component, components
+from magnus_ft.analysis.floquet.budget import CannotAverage
 from magnus_ft.analysis.floquet.envelopes import Envelopes
-from magnus_ft.analysis.floquet.limits import CannotAverage
 from magnus_ft.analysis.floquet.series import Entries, Frequencies, Series
-from magnus_ft.analysis.functions.carriers import Component, components
 from magnus_ft.analysis.model import Model
-from magnus_ft.problem import (
-    Coefficient,
-    Constant,
-    PauliString,
-    PauliSum,
-    Product,
-    Sum,
-    Time,
-    apply,
-)
+from magnus_ft.problem import Coefficient, Constant, PauliSum, Product, Sum, Time, apply
 
 
 class Tone(NamedTuple):

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from magnus_ft.analysis.drive import Drive, drive_of
-from magnus_ft.analysis.functions.enclosure import ROUND_UP
-from magnus_ft.analysis.functions.integral import legendre_moments
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian, enclosed_hamiltonian
+from magnus_ft.analysis.enclosures.enclosure import ROUND_UP
+from magnus_ft.analysis.enclosures.integral import legendre_moments
 from magnus_ft.analysis.model import Model
 from magnus_ft.analysis.schedules.kernels import Kernel
 from magnus_ft.analysis.schedules.layers import layerings, layers_of
@@ -50,9 +50,9 @@ class Formula:
     coarseness: int
 
     @cached_property
-    def drive(self) -> Drive:
+    def enclosed(self) -> EnclosedHamiltonian:
         terms = tuple(map(Term, self.coefficients, self.operators))
-        return drive_of(terms, self.time, self.qubits, self.coarseness)
+        return enclosed_hamiltonian(terms, self.time, self.qubits, self.coarseness)
 
     @cached_property
     def factors(self) -> tuple[Factor, ...]:
@@ -85,7 +85,7 @@ class Formula:
 
     def largest_norms(self, steps: int) -> list[float]:
         """For each exponential, a bound over all steps on the sum of |angle| times 1-norm."""
-        cells, norms = self.drive.cells, self.drive.norms
+        cells, norms = self.enclosed.cells, self.enclosed.norms
         spread = cells.high.max(axis=0) - cells.low.min(axis=0)
         change = np.minimum(spread, cells.taylor[..., 1].max(axis=0) / steps + cells.jumps.sum(0))
         # Each layer is taken at its own peak, which is below the sum of its terms' peaks.
@@ -124,7 +124,7 @@ def commutator_free(model: Model, scheme: Scheme) -> Formula:
     coefficients = tuple(term.coefficient for term in terms)
     constant = all(isinstance(each, Constant) for each in coefficients)
     sizes = model.time, model.qubits
-    exact = constant or drive_of(terms, *sizes, model.coarseness).commutators.vanish
+    exact = constant or enclosed_hamiltonian(terms, *sizes, model.coarseness).commutators.vanish
     operators, layers = tuple(term.operator for term in terms), (tuple(range(len(terms))),)
     return Formula(scheme, operators, coefficients, layers, *sizes, exact, model.coarseness)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from magnus_ft.analysis.functions.enclosure import ROUND_UP, TAYLOR_TERMS
+from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, TAYLOR_TERMS
 
 _U = fmpq_poly([0, 1])
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from magnus_ft.analysis.functions.carriers import components
+from bloqs.pauli_strings import PauliString, anticommuting_pair, earlier_clashes
+from magnus_ft.analysis.enclosures.carriers import components
 from magnus_ft.analysis.model import Model
 from magnus_ft.errors import InputError
-from magnus_ft.problem import PauliString, PauliSum
-from magnus_ft.problem.pauli import anticommuting_pair, earlier_clashes
+from magnus_ft.problem import PauliSum
 
 LAYERINGS = ("terms", "letters", "bonds")
 

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from magnus_ft.analysis.drive import Drive
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
 from magnus_ft.analysis.model import Model
-from magnus_ft.analysis.segments.windows import window_of
+from magnus_ft.analysis.segments.restriction import window_of
 
 Cuts = tuple[float, ...]
 
@@ -34,7 +34,7 @@ _SHORTEST_SEGMENT = 2.0**-44
 @lru_cache(maxsize=64)
 def event_cuts(model: Model, negligible: float) -> list[Cuts]:
     """Where H jumps or a term comes to rest; and then those with its kinks, if they are few."""
-    cells = model.drive.cells
+    cells = model.enclosed.cells
     starts = cells.edges[:-1]
     jumps = starts[(cells.knots & (cells.jumps > _LEAST_JUMP * cells.taylor[..., 0].max(0))).any(1)]
     events = _tidied([*jumps, *_rests(model, negligible)], model.time)
@@ -45,8 +45,8 @@ def event_cuts(model: Model, negligible: float) -> list[Cuts]:
 
 def _rests(model: Model, negligible: float) -> list[float]:
     """The ends of the long stretches on which some term is negligible."""
-    cells = model.drive.cells
-    is_off = cells.taylor[..., 0] * model.drive.norms <= negligible / len(model.terms)
+    cells = model.enclosed.cells
+    is_off = cells.taylor[..., 0] * model.enclosed.norms <= negligible / len(model.terms)
     ends = []
     for column in is_off.T:
         changes = np.flatnonzero(np.diff(column, prepend=False, append=False))
@@ -63,28 +63,28 @@ def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]
     if len(events) > _MOST_KINKS:
         return []
     # Between two events H may be constant, which is cheap however large it is.
-    edges = model.drive.cells.edges
+    edges = model.enclosed.cells.edges
     varies = np.ones(len(edges) - 1, dtype=bool)
     for start, stop in pairwise([0.0, *events, model.time]):
         if window_of(model, start, stop, negligible).is_constant:
             varies[(edges[:-1] >= start) & (edges[:-1] < stop)] = False
     room = min(_MOST_SIZE_CUTS, most_segments - 1 - len(events))
-    ways = (_split(model.drive, rate * varies, events, room) for rate in _rates(model.drive))
+    ways = (_split(model.enclosed, rate * varies, events, room) for rate in _rates(model.enclosed))
     return [cuts for cuts in dict.fromkeys(ways) if cuts != events]
 
 
-def _rates(drive: Drive) -> tuple[np.ndarray, np.ndarray]:
+def _rates(enclosed: EnclosedHamiltonian) -> tuple[np.ndarray, np.ndarray]:
     """For each cell, how densely qubitisation must call H, and how densely a formula must step."""
-    sizes = drive.cells.taylor * drive.norms[:, None]
+    sizes = enclosed.cells.taylor * enclosed.norms[:, None]
     alpha = sizes[..., 0].sum(axis=1)
     changing = np.max([sizes[..., k].sum(axis=1) ** (1 / (k + 1)) for k in (1, 2, 3)], axis=0)
     clashing = (1 - sizes[..., 0].max(axis=1) / alpha.clip(1e-300)).clip(0)
     return alpha + changing, alpha * clashing ** (1 / _TYPICAL_GRADE) + changing
 
 
-def _split(drive: Drive, rate: np.ndarray, given: Cuts, room: int) -> Cuts:
+def _split(enclosed: EnclosedHamiltonian, rate: np.ndarray, given: Cuts, room: int) -> Cuts:
     """A segment pays for its worst cell throughout. Add the cut that saves most, while one pays."""
-    cells = drive.cells
+    cells = enclosed.cells
     edges, rate = cells.edges, np.nan_to_num(rate, posinf=1e200)
     at_knots = np.asarray(cells.knots.any(axis=1))
     allowed = at_knots if at_knots.sum() > _MOST_KINKS else np.ones_like(at_knots)

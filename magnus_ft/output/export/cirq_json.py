@@ -6,7 +6,7 @@ import cirq
 
 from bloqs.framework import Routine
 from bloqs.framework.to_cirq import layout, operations
-from magnus_ft.progress import progress
+from magnus_ft.support.progress import progress
 
 
 def cirq_json(bloq: Routine) -> tuple[str, int]:

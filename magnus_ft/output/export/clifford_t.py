@@ -24,8 +24,8 @@ from bloqs.framework.flatten import work_qubits
 from magnus_ft.costs.rollup import tally
 from magnus_ft.errors import InputError
 from magnus_ft.output.export.gridsynth import z_rotation_word
-from magnus_ft.planning.plan import MOST_GATES
-from magnus_ft.progress import progress
+from magnus_ft.planning.plans.plan import MOST_GATES
+from magnus_ft.support.progress import progress
 
 _LETTERS = {
     "H": gates.H,

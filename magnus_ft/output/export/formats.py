@@ -10,16 +10,16 @@ import attrs
 from bloqs.framework import Routine, width
 from magnus_ft.costs.rollup import cost_model_of, tally
 from magnus_ft.errors import InputError
-from magnus_ft.files import check_writable, write_whole
 from magnus_ft.output.export.cirq_json import cirq_json
 from magnus_ft.output.export.clifford_t import in_clifford_t
 from magnus_ft.output.export.gridsynth import require_gridsynth
 from magnus_ft.output.export.qasm import qasm
 from magnus_ft.output.export.qref import qref
-from magnus_ft.output.export.schedule import schedule_json
-from magnus_ft.planning.plan import Plan, require_plan
-from magnus_ft.planning.storage import plan_to_json
-from magnus_ft.problem.faults import shown
+from magnus_ft.output.export.schedule_json import schedule_json
+from magnus_ft.planning.plans.plan import Plan, require_plan
+from magnus_ft.planning.plans.storage import plan_to_json
+from magnus_ft.support.faults import shown
+from magnus_ft.support.writing import check_writable, write_whole
 
 
 class Format(NamedTuple):

@@ -11,7 +11,7 @@ from bloqs.framework import Routine
 from bloqs.framework.to_cirq import layout, operations, register_qubits
 from magnus_ft.errors import InputError
 from magnus_ft.output.export.clifford_t import CliffordT
-from magnus_ft.progress import progress
+from magnus_ft.support.progress import progress
 
 _HEADER = """OPENQASM 2.0;
 include "qelib1.inc";

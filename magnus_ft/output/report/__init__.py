@@ -7,14 +7,14 @@ from typing import Any
 import attrs
 
 from magnus_ft.costs.physical import Machine
-from magnus_ft.files import check_writable, write_whole
 from magnus_ft.output.report.curves import checked_errors
 from magnus_ft.output.report.findings import findings
 from magnus_ft.output.report.inputs import inputs
 from magnus_ft.output.report.page import page
-from magnus_ft.planning.estimate import Estimate
 from magnus_ft.planning.options import Options
+from magnus_ft.planning.plans.estimate import Estimate
 from magnus_ft.problem import Problem
+from magnus_ft.support.writing import check_writable, write_whole
 
 
 @attrs.frozen

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import attrs
 
 from magnus_ft.errors import InputError
-from magnus_ft.planning.estimate import Estimate
 from magnus_ft.planning.options import Options
-from magnus_ft.planning.plan import Plan
 from magnus_ft.planning.planner import compare
-from magnus_ft.progress import progress
+from magnus_ft.planning.plans.estimate import Estimate
+from magnus_ft.planning.plans.plan import Plan
+from magnus_ft.support.progress import progress
 
 _USUAL_ERRORS = (1e-3, 1e-6, 1e-9)
 _MOST_ERRORS = 20

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from magnus_ft.errors import InputError
 from magnus_ft.output.report.curves import Curves, best_known, cost_curves, for_any_method
-from magnus_ft.planning.estimate import Estimate
 from magnus_ft.planning.methods.magnus import PaperMagnus
-from magnus_ft.planning.plan import Plan
 from magnus_ft.planning.planner import estimate
+from magnus_ft.planning.plans.estimate import Estimate
+from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.problem import Problem
 
 

@@ -11,7 +11,7 @@ import magnus_ft
 from magnus_ft.errors import InputError
 from magnus_ft.output.notation import one_line, setting
 from magnus_ft.problem import Problem
-from magnus_ft.problem.serialize import problem_to_dict
+from magnus_ft.problem.files.problem_json import problem_to_dict
 
 SAVED_NAME = "problem.json"
 

@@ -14,13 +14,13 @@ from magnus_ft.output import notation, plan_tables, wording
 from magnus_ft.output.graphs import calls
 from magnus_ft.output.report import plots
 from magnus_ft.output.report.curves import Curves
-from magnus_ft.output.report.effective import slow_part
 from magnus_ft.output.report.findings import Findings
 from magnus_ft.output.report.inputs import SAVED_NAME, Inputs
+from magnus_ft.output.report.slow_hamiltonian import slow_part
 from magnus_ft.output.report.traces import traces
 from magnus_ft.output.table import Column, Table
-from magnus_ft.planning.estimate import Estimate
-from magnus_ft.planning.plan import Plan
+from magnus_ft.planning.plans.estimate import Estimate
+from magnus_ft.planning.plans.plan import Plan
 
 # How far a closed box can be opened. That reaches the last of our Bloqs, and bounds a user's own.
 _HIDDEN_LEVELS = 7

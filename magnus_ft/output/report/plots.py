@@ -14,10 +14,10 @@ from magnus_ft.output import notation, wording
 from magnus_ft.output.graphs.graphviz import FAINT, INK, LINE
 from magnus_ft.output.report.curves import Curves
 from magnus_ft.output.report.traces import Trace
-from magnus_ft.planning.estimate import Estimate
 from magnus_ft.planning.methods import METHODS
-from magnus_ft.planning.plan import Plan
-from magnus_ft.planning.segment import Segment
+from magnus_ft.planning.plans.estimate import Estimate
+from magnus_ft.planning.plans.plan import Plan
+from magnus_ft.planning.plans.segment import Segment
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

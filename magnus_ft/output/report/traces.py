@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from magnus_ft.problem import Problem, Term
-from magnus_ft.problem.coefficient import Piecewise
+from magnus_ft.problem.coefficients.coefficient import Piecewise
 
 MOST_TRACES = 6
 

@@ -8,7 +8,7 @@ from magnus_ft.planning.methods.floquet import FloquetMagnus
 from magnus_ft.planning.methods.magnus import PaperMagnus, SortFreeMagnus
 from magnus_ft.planning.methods.trotter import ProductFormula
 from magnus_ft.planning.options import BEST
-from magnus_ft.problem.faults import shown
+from magnus_ft.support.faults import shown
 
 # In the order in which `compare` lists them. `best` goes backwards, as later ones win more often.
 METHODS: list[type[Method]] = [

@@ -17,12 +17,12 @@ from qualtran import Bloq
 
 from bloqs.evolution.product import Evolution, PhasedStep
 from bloqs.framework import BlockEncodingRoutine, Deferred, Routine
-from magnus_ft.analysis.functions.integral import integral
+from magnus_ft.analysis.enclosures.integral import integral
 from magnus_ft.analysis.model import Model
 from magnus_ft.errors import InputError
+from magnus_ft.planning.circuits.users_oracle import later_by
 from magnus_ft.planning.design import Design, ErrorBudget
 from magnus_ft.planning.options import Options
-from magnus_ft.planning.oracles.external import later_by
 from magnus_ft.problem import Constant
 from magnus_ft.simulation.checks.base import Checks
 

@@ -15,9 +15,10 @@ from bloqs.framework.angles import Real
 from magnus_ft.analysis import qsp
 from magnus_ft.analysis.schedules.formula import Formula, commutator_free
 from magnus_ft.analysis.schedules.schemes import COMMUTATOR_FREE, scheme_named
+from magnus_ft.planning.circuits import OracleShape, qubitised
+from magnus_ft.planning.circuits.encodings import Choice, Compiled, FromHamT, NodeRule
+from magnus_ft.planning.circuits.ham_t_source import OracleSource
 from magnus_ft.planning.design import OPEN_PRECISION, Design, ErrorBudget
-from magnus_ft.planning.lowering import OracleShape, qubitised
-from magnus_ft.planning.lowering.encodings import Choice, Compiled, FromHamT, NodeRule
 from magnus_ft.planning.methods.base import Proposal, Unsuitable
 from magnus_ft.planning.methods.magnus import (
     LARGEST_FIXED_NORMALIZATION,
@@ -27,7 +28,6 @@ from magnus_ft.planning.methods.magnus import (
 from magnus_ft.planning.methods.oracle_based import is_small
 from magnus_ft.planning.methods.scheduled import ScheduleDesign, ScheduledMethod
 from magnus_ft.planning.options import Options
-from magnus_ft.planning.oracles.source import OracleSource
 from magnus_ft.simulation.checks.scheduled import QubitisedChecks
 
 # Shares of the error left after truncation for the polynomials, and then of what is still left for
@@ -154,8 +154,8 @@ class CommutatorFree(ScheduledMethod):
         encoding = self._encoding(variant)
         if isinstance(encoding, FromHamT):
             return
-        drive = encoding.formula.drive
-        action = float(drive.cells.lengths @ drive.cells.taylor[..., 0] @ drive.norms)
+        enclosed = encoding.formula.enclosed
+        action = float(enclosed.cells.lengths @ enclosed.cells.taylor[..., 0] @ enclosed.norms)
         alphas = [abs(each.kernel.weights[0]) * action / steps for each in encoding.formula.factors]
         each_error = max(options.error / steps, LEAST_STEP_ERROR)
         degrees = tuple(options.degree or qsp.two_way_degree(each, each_error) for each in alphas)

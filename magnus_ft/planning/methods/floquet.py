@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import attrs
 
+from magnus_ft.analysis.floquet.budget import CannotAverage
 from magnus_ft.analysis.floquet.effective import EffectiveHamiltonian, averages, effort
-from magnus_ft.analysis.floquet.limits import CannotAverage
 from magnus_ft.analysis.grouping import grouped
 from magnus_ft.analysis.model import Model, model_of
-from magnus_ft.analysis.segments.windows import COARSENESS_OF_A_PART, window_of
+from magnus_ft.analysis.segments.restriction import COARSENESS_OF_A_PART, window_of
 from magnus_ft.planning.design import ErrorBudget
 from magnus_ft.planning.methods.base import Method, Route, Stage, Unsuitable
 from magnus_ft.planning.options import Options

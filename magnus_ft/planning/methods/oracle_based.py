@@ -15,10 +15,10 @@ from bloqs.primitives.rotations import PauliRotations
 from magnus_ft.analysis.bounds.quadrature import Regularity, regularity
 from magnus_ft.analysis.model import Model
 from magnus_ft.costs.synthesis import T_PER_TOFFOLI
+from magnus_ft.planning.circuits.ham_t_source import OracleSource, exact_terms
 from magnus_ft.planning.design import Design, ErrorBudget, OracleDesign
 from magnus_ft.planning.methods.base import Proposal, Route, Stage, SteppedMethod
 from magnus_ft.planning.options import MOST_TIME_BITS, Options
-from magnus_ft.planning.oracles.source import OracleSource, exact_terms
 
 # Shares of the error left after truncation, for the grid and for the oracle; then the share of
 # what is still left for the series. Synthesis has the rest.
@@ -58,7 +58,7 @@ class OracleMethod(SteppedMethod):
 
     @cached_property
     def facts(self) -> Regularity:
-        return regularity(self.model.turning_drive)
+        return regularity(self.model.enclosed_in_frame)
 
     @abc.abstractmethod
     def quadrature(self, order: Any, steps: int, points: int) -> float: ...
@@ -177,5 +177,5 @@ class OracleMethod(SteppedMethod):
 
 def is_small(model: Model, options: Options) -> bool:
     """Whether the user may well want to simulate the circuit."""
-    size = regularity(model.turning_drive).size
+    size = regularity(model.enclosed_in_frame).size
     return model.qubits <= 4 and size <= 10 and options.error >= 1e-3

@@ -10,12 +10,12 @@ import attrs
 
 from bloqs.baselines.product_formula import LayerExponential, ProductFormulaStep
 from bloqs.framework import BlockEncodingRoutine
-from magnus_ft.analysis.bounds.schedule import schedule_bound
+from magnus_ft.analysis.bounds.schedule_error import schedule_bound
 from magnus_ft.analysis.schedules.formula import Exponent, Formula
 from magnus_ft.analysis.schedules.schemes import Scheme
 from magnus_ft.costs.rollup import cost_model_of, tally
+from magnus_ft.planning.circuits import operators_of, rotations
 from magnus_ft.planning.design import Design, ErrorBudget
-from magnus_ft.planning.lowering import operators_of, rotations
 from magnus_ft.planning.methods.base import Proposal, SteppedMethod, Unsuitable
 from magnus_ft.planning.options import Options
 from magnus_ft.simulation.checks.scheduled import RotationChecks

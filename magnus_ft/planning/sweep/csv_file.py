@@ -16,10 +16,10 @@ from typing import Any
 from magnus_ft.errors import InputError
 from magnus_ft.planning.sweep.points import Point
 from magnus_ft.planning.sweep.rows import COLUMNS, Outcome, headings
-from magnus_ft.problem.faults import Faults, shown
-from magnus_ft.problem.files.text import decode, read_bytes
+from magnus_ft.problem.files.decoding import decode, read_bytes
 from magnus_ft.problem.limits import MAX_TABLE_BYTES
-from magnus_ft.spreadsheet import as_text
+from magnus_ft.support.faults import Faults, shown
+from magnus_ft.support.spreadsheet import as_text
 
 _FINGERPRINT = re.compile(r"p([0-9a-f]{16})-([0-9a-f]{8})")
 _OTHER_PATH = "write to another path, or delete the file to start again"

@@ -15,13 +15,13 @@ import numpy as np
 
 import magnus_ft
 from magnus_ft.errors import InputError
+from magnus_ft.planning.circuits.users_oracle import OracleCost
 from magnus_ft.planning.methods import method_class
 from magnus_ft.planning.options import Options
-from magnus_ft.planning.oracles.external import OracleCost
 from magnus_ft.problem import Problem, load
-from magnus_ft.problem.faults import Faults, real_number, shown, suggestion
-from magnus_ft.problem.files.references import RYDBERG_OPTIONS
-from magnus_ft.problem.serialize import problem_to_dict
+from magnus_ft.problem.files.linked_data import RYDBERG_OPTIONS
+from magnus_ft.problem.files.problem_json import problem_to_dict
+from magnus_ft.support.faults import Faults, real_number, shown, suggestion
 
 Source: TypeAlias = str | os.PathLike[str] | Problem | Callable[..., Problem]
 

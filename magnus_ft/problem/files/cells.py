@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.faults import shown
+from magnus_ft.support.faults import shown
 
 
 def _style(decimal: str, grouping: str) -> re.Pattern[str]:

@@ -8,14 +8,13 @@ from typing import Any
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.checks import check_fits, checked_qubits
-from magnus_ft.problem.expression import Names
-from magnus_ft.problem.faults import Faults, shown, suggestion
 from magnus_ft.problem.files.foreign import refuse_foreign_text
-from magnus_ft.problem.files.references import read_operator, read_rydberg, read_sampled
-from magnus_ft.problem.hermitian import Summand
+from magnus_ft.problem.files.linked_data import read_operator, read_rydberg, read_sampled
 from magnus_ft.problem.limits import MAX_TERMS
-from magnus_ft.problem.parameters import resolve_names
-from magnus_ft.problem.pauli import ComplexPauliSum, PauliSum
+from magnus_ft.problem.operators.hermitian import Summand
+from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
+from magnus_ft.problem.parsing.coefficient_text import Names
+from magnus_ft.problem.parsing.parameters import resolve_names
 from magnus_ft.problem.problem import Problem
 from magnus_ft.problem.terms import (
     Scope,
@@ -25,6 +24,7 @@ from magnus_ft.problem.terms import (
     hermitian_terms,
     unpacked,
 )
+from magnus_ft.support.faults import Faults, shown, suggestion
 
 _KEYS = ("title", "time", "start", "qubits", "parameters", "terms", "frame", "rydberg")
 # tomllib takes quadratic time and memory in the parts of a dotted key.

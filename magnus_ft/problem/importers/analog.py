@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.coefficient import Array
-from magnus_ft.problem.faults import real_number, shown
+from magnus_ft.problem.coefficients.coefficient import Array
+from magnus_ft.problem.importers.rydberg import rydberg_array
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.rydberg import rydberg_array
+from magnus_ft.support.faults import real_number, shown
 
 
 def from_analog_program(

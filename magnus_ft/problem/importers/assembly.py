@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.complex_valued import product
-from magnus_ft.problem.faults import Faults, shown
-from magnus_ft.problem.hermitian import Summand
-from magnus_ft.problem.parameters import resolve_names
-from magnus_ft.problem.pauli import ComplexPauliSum, PauliSum
+from magnus_ft.problem.coefficients.complex_valued import product
+from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.problem.operators.hermitian import Summand
+from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
+from magnus_ft.problem.parsing.parameters import resolve_names
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.span import Span
 from magnus_ft.problem.terms import Scope, as_coefficient, hermitian_terms, unpacked
+from magnus_ft.support.faults import Faults, shown
 
 WeightedStrings = list[tuple[Any, Any]]
 """Pauli strings, each with a number or a sympy expression."""

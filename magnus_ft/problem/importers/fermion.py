@@ -6,9 +6,7 @@ from functools import cache
 from typing import Any, Unpack
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem import ladder
 from magnus_ft.problem.checks import checked_qubits
-from magnus_ft.problem.faults import Faults, shown, suggestion
 from magnus_ft.problem.files.foreign import refuse_foreign_text
 from magnus_ft.problem.importers.assembly import (
     Converted,
@@ -21,8 +19,10 @@ from magnus_ft.problem.importers.assembly import (
     scope_of,
     wrong_type,
 )
-from magnus_ft.problem.pauli import ComplexPauliSum, PauliSum
+from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
+from magnus_ft.problem.parsing import ladder
 from magnus_ft.problem.problem import Problem
+from magnus_ft.support.faults import Faults, shown, suggestion
 
 _HEADER = re.compile(r"\s*+([A-Za-z]{1,40}Operator):")
 _BARE_START = re.compile(r"\s*+[-(0-9][-+0-9.ej()]*+ \[[XYZ0-9^ ]*+\]")

@@ -7,8 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem import levels as qudits
-from magnus_ft.problem.faults import Faults, shown
+from magnus_ft.problem.coefficients.opaque import Named, name_of
 from magnus_ft.problem.importers.assembly import (
     Converted,
     Duration,
@@ -20,10 +19,11 @@ from magnus_ft.problem.importers.assembly import (
 )
 from magnus_ft.problem.importers.operator_function import separated
 from magnus_ft.problem.limits import MAX_OPERATOR_FUNCTION_QUBITS, MAX_PAULI_STRINGS
-from magnus_ft.problem.opaque import Named, name_of
-from magnus_ft.problem.pauli import ComplexPauliSum
+from magnus_ft.problem.operators import levels as qudits
+from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum
 from magnus_ft.problem.problem import Problem
 from magnus_ft.problem.terms import Scope
+from magnus_ft.support.faults import Faults, shown
 
 # Row P holds the weights that give tr(P M) / 2 from the entries M00, M01, M10, M11.
 _TO_PAULI = np.array([[1, 0, 0, 1], [0, 1, 1, 0], [0, 1j, -1j, 0], [1, 0, 0, -1]]) / 2

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficients.opaque import SAMPLES, Named, name_of
 from magnus_ft.problem.limits import MAX_OPERATOR_FUNCTION_TERMS
-from magnus_ft.problem.opaque import SAMPLES, Named, name_of
 from magnus_ft.problem.terms import Scope
 
 # What is left of a matrix by rounding alone, relative to the largest entry at any time.

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.coefficient import Array, Coefficient, Constant
-from magnus_ft.problem.faults import real_number
+from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Constant
+from magnus_ft.problem.coefficients.sampling import real_samples
 from magnus_ft.problem.importers.assembly import wrong_type
-from magnus_ft.problem.pauli import PauliSum
+from magnus_ft.problem.importers.rydberg import interactions, occupations
+from magnus_ft.problem.operators.pauli_sum import PauliSum
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.rydberg import interactions, occupations
-from magnus_ft.problem.sampling import real_samples
+from magnus_ft.support.faults import real_number
 
 _BASIS = "ground-rydberg"
 _SAMPLES_IN_A_MICROSECOND = 1000

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.complex_valued import Value
-from magnus_ft.problem.expression import Names, names_in, parse_value
-from magnus_ft.problem.faults import Faults, complex_number, plain, real_number
+from magnus_ft.problem.coefficients.complex_valued import Value
+from magnus_ft.problem.coefficients.opaque import Named, name_of
+from magnus_ft.problem.coefficients.sampling import samples
 from magnus_ft.problem.importers.assembly import (
     Converted,
     Duration,
@@ -22,10 +22,10 @@ from magnus_ft.problem.importers.assembly import (
     wrong_type,
 )
 from magnus_ft.problem.importers.matrices import Decomposer
-from magnus_ft.problem.opaque import Named, name_of
-from magnus_ft.problem.parameters import is_parameter_name
+from magnus_ft.problem.parsing.coefficient_text import Names, names_in, parse_value
+from magnus_ft.problem.parsing.parameters import is_parameter_name
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.sampling import samples
+from magnus_ft.support.faults import Faults, complex_number, plain, real_number
 
 _ORDERS = {0: "hold", 1: "linear", 3: "cubic"}
 

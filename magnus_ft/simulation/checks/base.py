@@ -9,12 +9,12 @@ from qualtran import Bloq
 
 from bloqs.framework import Controlled
 from magnus_ft.simulation import ancillas, effort
-from magnus_ft.simulation.layer import Layer, Measured
+from magnus_ft.simulation.check_result import CheckResult, Measured
 from magnus_ft.simulation.stand_ins import applied, identity_for
 
 if TYPE_CHECKING:
     from magnus_ft.planning.options import Options
-    from magnus_ft.planning.segment import Segment
+    from magnus_ft.planning.plans.segment import Segment
 
 
 class Checks:
@@ -52,7 +52,7 @@ class Checks:
         """About how long `whole` and `layers` take."""
         return effort.gate_seconds(self.circuit)
 
-    def layers(self) -> Iterable[Layer]:
+    def layers(self) -> Iterable[CheckResult]:
         """The levels below the comparison with the ODE solver, from the bottom up."""
         return ()
 
@@ -84,21 +84,21 @@ class Checks:
         size = 2**self.segment.model.qubits
         return self.block._replace(value=self.block.value[-size:, -size:])
 
-    def leaks(self, step: Bloq, encoding: type, returned: float = 0.0) -> Iterator[Layer]:
+    def leaks(self, step: Bloq, encoding: type, returned: float = 0.0) -> Iterator[CheckResult]:
         """What stand-ins take for granted, checked on the registers that they bypass.
 
         Args:
             step: A circuit that reflects about the ancillas of an `encoding`.
             returned: How much of a leak comes back within a step.
         """
-        yield Layer(
+        yield CheckResult(
             name="reflections",
             against="a leak into one ancilla",
             distance=ancillas.reflection_distance(step, encoding),
             how="a leak into every ancilla for the encoding",
             steps=(0,),
         )
-        yield Layer(
+        yield CheckResult(
             name="failure counter",
             against="no leak returning",
             distance=max(ancillas.step_counter_distance(self.segment.evolution), returned),

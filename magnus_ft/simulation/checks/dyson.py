@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 from qualtran import Bloq
 
-from magnus_ft.analysis.dense import exponential
+from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.simulation import references
+from magnus_ft.simulation.check_result import CheckResult
 from magnus_ft.simulation.checks.oracle_based import OracleChecks
-from magnus_ft.simulation.layer import Layer
 from magnus_ft.simulation.stand_ins import adjoint
 
 
@@ -18,14 +18,14 @@ class DysonChecks(OracleChecks):
     encoding = "series"
     regroupings = 4
 
-    def series_layers(self) -> Iterator[Layer]:
+    def series_layers(self) -> Iterator[CheckResult]:
         found = self.measured([self.encodings[step] for step in self.sampled])
         order, alpha = self.design.order, self.encodings[0].alpha
         sums = [references.dyson_sum(each, order) / alpha for each in self.measured_increments]
-        yield Layer.of("series", "the discretised series", found, sums, self.sampled)
+        yield CheckResult.of("series", "the discretised series", found, sums, self.sampled)
         amplified = 3 * found.value - 4 * found.value @ adjoint(found.value) @ found.value
         steps = self.measured_steps()
-        yield Layer.of("amplification", "3 A - 4 A A* A", steps, amplified, self.sampled)
+        yield CheckResult.of("amplification", "3 A - 4 A A* A", steps, amplified, self.sampled)
 
     def ideal_step(self, increments: np.ndarray) -> np.ndarray:
         """The propagator of H held constant on each cell."""

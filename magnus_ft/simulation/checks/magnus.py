@@ -12,10 +12,10 @@ from qualtran import Bloq
 
 from bloqs.framework.to_cirq import operations
 from bloqs.oracles.interface import HamT
-from magnus_ft.analysis.dense import exponential
+from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.simulation import ancillas, references
+from magnus_ft.simulation.check_result import GATES, CheckResult, Measured
 from magnus_ft.simulation.checks.oracle_based import OracleChecks
-from magnus_ft.simulation.layer import GATES, Layer, Measured
 from magnus_ft.simulation.recording import has_measured_coefficient
 from magnus_ft.simulation.stand_ins import Call, dilation, replaced, substituted_blocks, with_calls
 
@@ -38,10 +38,10 @@ class MagnusChecks(OracleChecks):
     def terms(self, generators: list[Any]) -> Iterator[tuple[Measured, float]]:
         """The block of each order with its alpha, and last that of their sum."""
 
-    def squares(self) -> Iterator[Layer]:
+    def squares(self) -> Iterator[CheckResult]:
         yield from ()
 
-    def series_layers(self) -> Iterator[Layer]:
+    def series_layers(self) -> Iterator[CheckResult]:
         sampled, orders = self.sampled, range(1, self.design.order + 1)
 
         def encoded(orders: Sequence[int], alpha: float) -> list[np.ndarray]:
@@ -50,12 +50,14 @@ class MagnusChecks(OracleChecks):
         *terms, (total, alpha) = self.terms([self.encodings[step] for step in sampled])
         for order, (found, own) in zip(orders, terms, strict=True):
             expected = encoded([order], own)
-            yield Layer.of(f"order {order}", "the discretised term", found, expected, sampled)
-        yield Layer.of("LCU", "the sum of the terms", total, encoded(orders, alpha), sampled)
+            yield CheckResult.of(f"order {order}", "the discretised term", found, expected, sampled)
+        yield CheckResult.of("LCU", "the sum of the terms", total, encoded(orders, alpha), sampled)
         yield from self.squares()
         expected = scipy.linalg.expm(-1j * alpha * total.value)
         steps, bound = self.measured_steps(), self.steps[0].polynomial_error
-        yield Layer.of("signal processing", "the exponential", steps, expected, sampled, bound)
+        yield CheckResult.of(
+            "signal processing", "the exponential", steps, expected, sampled, bound
+        )
 
     def omega(self, increments: np.ndarray, orders: Sequence[int]) -> np.ndarray:
         return references.magnus_sum(increments, orders, self.keeps_ties)
@@ -104,7 +106,7 @@ class SortFreeChecks(MagnusChecks):
             lower = alpha * found.value
         yield found, alpha
 
-    def squares(self) -> Iterator[Layer]:
+    def squares(self) -> Iterator[CheckResult]:
         """The walk needs the generator to be its own inverse, and that needs HAM-T to be."""
         step = self.design.steps // 2
         generator, unitaries = self.encodings[step], dilation(self.oracles[0][step])

@@ -9,14 +9,14 @@ import attrs
 import numpy as np
 from qualtran import Bloq
 
-from magnus_ft.analysis.dense import dense_model
+from magnus_ft.analysis.reference.dense import dense_model
 from magnus_ft.costs.rollup import tally
-from magnus_ft.progress import progress
 from magnus_ft.simulation import ancillas, effort, references
+from magnus_ft.simulation.check_result import CheckResult, Measured
 from magnus_ft.simulation.checks.base import Checks
-from magnus_ft.simulation.layer import Layer, Measured
 from magnus_ft.simulation.recording import recorded_weights, sum_of_products, wiring_faults
 from magnus_ft.simulation.stand_ins import block_from_gates, oracle_blocks, substituted_blocks
+from magnus_ft.support.progress import progress
 
 if TYPE_CHECKING:
     from magnus_ft.planning.options import Options
@@ -38,7 +38,7 @@ class OracleChecks(Checks, abc.ABC):
         return [{"points": points} for points in ([options.points] if options.points else _GRIDS)]
 
     @abc.abstractmethod
-    def series_layers(self) -> Iterator[Layer]:
+    def series_layers(self) -> Iterator[CheckResult]:
         """The levels above HAM-T, up to one step."""
 
     @abc.abstractmethod
@@ -69,13 +69,13 @@ class OracleChecks(Checks, abc.ABC):
         once = sum(map(effort.recording_seconds, self.parts(encoding)))
         return once + effort.reflection_seconds(encoding, calls) + design.steps * each_step
 
-    def layers(self) -> Iterator[Layer]:
+    def layers(self) -> Iterator[CheckResult]:
         first, (blocks, moved) = self.encodings[0], self.oracles
         alpha, model = float(first.oracle.alpha), self.segment.model
         on_grid = [self.hamiltonian_on_grid(step) for step in self.every]
         bound = max(each.oracle.epsilon for each in self.encodings) / alpha
         against, expected = "H(t) / alpha on the grid", np.array(on_grid) / alpha
-        oracle = Layer.of("HAM-T", against, Measured(blocks), expected, self.every, bound)
+        oracle = CheckResult.of("HAM-T", against, Measured(blocks), expected, self.every, bound)
         yield attrs.evolve(oracle, distance=oracle.distance + moved)
         yield from self.series_layers()
         yield from self._wiring()
@@ -85,12 +85,12 @@ class OracleChecks(Checks, abc.ABC):
         ideal *= references.identity_phase(model)
         against = "the discretised evolution"
         bound = self.segment.error.oracle + self.series_error()
-        yield Layer.of("product of steps", against, self.whole, ideal, self.every, bound)
+        yield CheckResult.of("product of steps", against, self.whole, ideal, self.every, bound)
 
-    def _wiring(self) -> Iterator[Layer]:
+    def _wiring(self) -> Iterator[CheckResult]:
         first, parts = self.steps[0], self.parts(self.encodings[0])
         unlike = sum(self.with_oracle(step, parts[0].oracle) != first for step in self.steps)
-        yield Layer(
+        yield CheckResult(
             name="wiring",
             against="what the stand-ins assume",
             distance=sum(map(wiring_faults, parts)) + unlike,
@@ -100,7 +100,7 @@ class OracleChecks(Checks, abc.ABC):
         )
         quick = [part for part in parts if effort.recording_seconds(part) < self.patience / 2]
         if quick and self.controls_encoding():
-            yield Layer(
+            yield CheckResult(
                 name="control",
                 against="the block if on, 1 if off",
                 distance=max(ancillas.control_distance(each, self.weights(each)) for each in quick),

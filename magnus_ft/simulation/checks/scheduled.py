@@ -8,12 +8,12 @@ import numpy as np
 import scipy.linalg
 from qualtran import Bloq
 
-from magnus_ft.analysis.operator_sum import OperatorSum
-from magnus_ft.progress import progress
+from magnus_ft.analysis.reference.operator_sum import OperatorSum
 from magnus_ft.simulation import ancillas, effort, references
+from magnus_ft.simulation.check_result import CheckResult, Measured, worst
 from magnus_ft.simulation.checks.base import Checks
-from magnus_ft.simulation.layer import Layer, Measured, worst
 from magnus_ft.simulation.stand_ins import applied, identity_for, oracle_blocks, substituted_blocks
+from magnus_ft.support.progress import progress
 
 if TYPE_CHECKING:
     from magnus_ft.planning.options import Options
@@ -29,7 +29,7 @@ class RotationChecks(Checks):
     def seconds(self) -> float:
         return super().seconds() * (1 + len(self.sampled) / self.design.steps)
 
-    def layers(self) -> Iterator[Layer]:
+    def layers(self) -> Iterator[CheckResult]:
         """Neighbouring steps may share an exponential, so their product is checked too."""
         yield worst([*(self.step_layer(step, {}) for step in self.sampled), self.product("step")])
 
@@ -46,15 +46,19 @@ class RotationChecks(Checks):
         phase = references.identity_phase(self.segment.model, step, self.design.steps)
         return phase * references.multiplied(self.operators, self.exponents(step), states)
 
-    def step_layer(self, step: int, stand_ins: dict[Bloq, np.ndarray], bound: float = 0.0) -> Layer:
+    def step_layer(
+        self, step: int, stand_ins: dict[Bloq, np.ndarray], bound: float = 0.0
+    ) -> CheckResult:
         circuit = self.method.step(self.design, step)
         found = applied(circuit, identity_for(circuit), stand_ins, self.standing_in, "sparse")
         against, expected = "the product of exponentials", self.ideal_step(step)
-        return Layer.of("step", against, found, expected, [step], bound)
+        return CheckResult.of("step", against, found, expected, [step], bound)
 
-    def product(self, name: str, bound: float = 0.0) -> Layer:
+    def product(self, name: str, bound: float = 0.0) -> CheckResult:
         ideal = references.in_turn(map(self.ideal_step, self.every))
-        return Layer.of(name, "the product of exponentials", self.whole, ideal, self.every, bound)
+        return CheckResult.of(
+            name, "the product of exponentials", self.whole, ideal, self.every, bound
+        )
 
 
 class QubitisedChecks(RotationChecks):
@@ -78,7 +82,7 @@ class QubitisedChecks(RotationChecks):
             for each in self.method.exponentials(self.design, None)
         )
 
-    def layers(self) -> Iterator[Layer]:
+    def layers(self) -> Iterator[CheckResult]:
         if not self.design.degree:
             yield from super().layers()
             return
@@ -122,15 +126,17 @@ class QubitisedChecks(RotationChecks):
         generator = exponential.generator
         return substituted_blocks(circuit, {generator: self._generators[generator][None]})[0]
 
-    def _oracle_layers(self, step: int) -> Iterator[Layer]:
+    def _oracle_layers(self, step: int) -> Iterator[CheckResult]:
         for each, exponent in zip(self.exponentials[step], self.exponents(step), strict=True):
             found = Measured(each.generator.alpha * self._generators[each.generator])
             expected = references.exponent_matrix(self.operators, exponent) @ identity_for(each)
             bound = each.generator.epsilon + self.segment.error.quadrature
-            yield Layer.of("HAM-T", "the exponent", found, expected, [step], bound)
+            yield CheckResult.of("HAM-T", "the exponent", found, expected, [step], bound)
 
-    def _signal_layer(self, exponential: Any, block: np.ndarray, step: int) -> Layer:
+    def _signal_layer(self, exponential: Any, block: np.ndarray, step: int) -> CheckResult:
         generator, bound = exponential.generator, exponential.polynomial_error
         expected = scipy.linalg.expm(-1j * generator.alpha * self._generators[generator])
         found = Measured(block, "measured HAM-T for its circuit")
-        return Layer.of("signal processing", "the exponential", found, expected, [step], bound)
+        return CheckResult.of(
+            "signal processing", "the exponential", found, expected, [step], bound
+        )

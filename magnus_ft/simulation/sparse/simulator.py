@@ -14,7 +14,7 @@ import cirq
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.simulation.sparse.program import Deadline, SparseProgram
+from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
 from magnus_ft.simulation.sparse.state import DEFAULT_MAX_AMPLITUDES, SparseState
 
 

@@ -1,0 +1,114 @@
+"""Many Pauli strings at once, as sparse bit matrices, so work is linear in a lattice's size."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import count, pairwise
+
+import numpy as np
+from attrs import frozen
+from scipy import sparse
+
+from bloqs.pauli_strings import PauliString
+from magnus_ft.problem import PauliSum
+
+
+class TermsByQubit:
+    """Finds the terms of an operator that share a qubit with a string, without trying the rest."""
+
+    def __init__(self, operator: PauliSum) -> None:
+        self._on_qubit = defaultdict(set)
+        for term in operator.terms:
+            for qubit, _ in term[0]:
+                self._on_qubit[qubit].add(term)
+
+    def near(self, string: PauliString) -> set[tuple[PauliString, float]]:
+        return set().union(*(self._on_qubit[qubit] for qubit, _ in string))
+
+
+@frozen(eq=False)
+class PauliTable:
+    """Row r is the string i^(x.z) X^x Z^z, with x and z its rows in two 0/1 matrices."""
+
+    x: sparse.csr_array
+    z: sparse.csr_array
+
+    @classmethod
+    def of(cls, strings: Sequence[PauliString], qubits: int) -> "PauliTable":
+        def bits(absent: str) -> sparse.csr_array:
+            rows = [[qubit for qubit, letter in each if letter != absent] for each in strings]
+            columns = np.array([qubit for row in rows for qubit in row], dtype=np.int32)
+            starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
+            ones = np.ones(len(columns), dtype=np.int8)
+            return sparse.csr_array((ones, columns, starts), shape=(len(strings), qubits))
+
+        return cls(bits("Z"), bits("X"))
+
+    def __len__(self) -> int:
+        return self.x.shape[0]
+
+    def __getitem__(self, rows: np.ndarray) -> "PauliTable":
+        return PauliTable(self.x[rows], self.z[rows])
+
+    @cached_property
+    def y_counts(self) -> np.ndarray:
+        return np.diff((self.x * self.z).tocsr().indptr)
+
+    def overlaps(self, other: "PauliTable") -> int:
+        """The work that `anticommuting` would take."""
+        pairs = ((self.x, other.z), (self.z, other.x))
+        return sum(int(ours.sum(axis=0) @ theirs.sum(axis=0)) for ours, theirs in pairs)
+
+    def anticommuting(self, other: "PauliTable") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The anticommuting pairs (row here, row there), and z.x for each, which gives its sign."""
+        # int8 sums wrap, which keeps their parity.
+        swaps = _odd(self.z @ other.x.T)
+        pairs = (swaps - _odd(self.x @ other.z.T)).tocoo()
+        return pairs.row, pairs.col, pairs.data > 0
+
+    def brackets(
+        self, other: "PauliTable"
+    ) -> tuple["PauliTable", np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """All non-zero -i [P, Q] / 2 = sign R, with P from here and Q from `other`.
+
+        Returns:
+            The distinct strings R, and for each pair the rows of P, Q and R, and the sign.
+        """
+        left, right, swaps = self.anticommuting(other)
+        distinct, result, signs = self.brackets_of(other, left, right, swaps)
+        return distinct, left, right, result, signs
+
+    def brackets_of(
+        self, other: "PauliTable", left: np.ndarray, right: np.ndarray, swaps: np.ndarray
+    ) -> tuple["PauliTable", np.ndarray, np.ndarray]:
+        """The strings, rows and signs of `brackets`, for some of the pairs of `anticommuting`."""
+        products = PauliTable(
+            _odd(self.x[left] + other.x[right]), _odd(self.z[left] + other.z[right])
+        )
+        distinct, result = products.distinct()
+        quarter_turns = self.y_counts[left] + other.y_counts[right] - distinct.y_counts[result]
+        return distinct, result, 1 - (quarter_turns + 2 * swaps - 1) % 4
+
+    def strings(self) -> list[PauliString]:
+        codes = (self.x + 2 * self.z).tocsr().sorted_indices()
+        letters = ["IXZY"[code] for code in codes.data.tolist()]
+        factors = list(zip(codes.indices.tolist(), letters, strict=True))
+        return [tuple(factors[start:stop]) for start, stop in pairwise(codes.indptr.tolist())]
+
+    def distinct(self) -> tuple["PauliTable", np.ndarray]:
+        """The distinct strings, and where each row went. Hashes find them, and are then checked."""
+        for seed in count():
+            keys = np.random.default_rng(seed).integers(2**63, size=(2, self.x.shape[1]))
+            hashes = self.x @ keys[0] + self.z @ keys[1]
+            _, first, inverse = np.unique(hashes, return_index=True, return_inverse=True)
+            twins = self[first[inverse]]
+            if not (twins.x != self.x).nnz and not (twins.z != self.z).nnz:
+                break
+        return self[first], inverse
+
+
+def _odd(matrix: sparse.sparray) -> sparse.csr_array:
+    odd = matrix.tocsr()
+    odd.data &= 1
+    odd.eliminate_zeros()
+    return odd

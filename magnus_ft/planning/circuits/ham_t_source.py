@@ -1,0 +1,192 @@
+"""HAM-T for a model, whether compiled, exact or the user's own."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bloqs.framework import Deferred, bits_for
+from bloqs.oracles.external import ExactHamT
+from bloqs.oracles.frame import FrameEvolution, InteractionPictureHamT
+from bloqs.oracles.interface import HamT
+from bloqs.pauli_strings import PauliString
+from magnus_ft.analysis.model import Model
+from magnus_ft.analysis.reference.dense import dense_model
+from magnus_ft.costs.rollup import tally
+from magnus_ft.errors import InputError
+from magnus_ft.planning.circuits.ham_t_numbers import OracleCompiler
+from magnus_ft.planning.circuits.ham_t_shape import (
+    constant_alpha,
+    expansion_designs,
+    pointwise_design,
+)
+from magnus_ft.planning.circuits.users_oracle import Grid
+from magnus_ft.planning.design import OPEN_PRECISION, OracleDesign
+from magnus_ft.problem import PauliSum
+
+_MOST_TABLE_POINTS = 256
+_MOST_MATRIX_QUBITS = 11
+
+
+@attrs.frozen(cache_hash=True)
+class OracleSource:
+    """
+    Attributes:
+        choice: `compiled`, `exact`, or a function from a `Grid` to a `HamT`.
+        offset: Where in its cell each grid point lies.
+    """
+
+    model: Model
+    choice: Any
+    offset: Fraction
+
+    def grid(self, steps: int, points: int, step: int) -> Grid:
+        spacing = Fraction(self.model.time) / (steps * points)
+        return Grid((step * points + self.offset) * spacing, spacing, points, self.model.qubits)
+
+    def designs(
+        self, steps: int, points: int, tolerance: float, most_rotations: int
+    ) -> Iterator[OracleDesign]:
+        """Oracles worth costing, meant to be within `tolerance` / T of H."""
+        enclosed = self.model.enclosed
+        if self.choice == "exact":
+            yield pointwise_design(enclosed, "exact")
+        elif callable(self.choice):
+            alpha = _from_user(self, self.grid(steps, points, 0)).alpha
+            yield OracleDesign(style="user", alpha=Fraction(alpha))
+        else:
+            designs = (
+                list(expansion_designs(enclosed, steps, tolerance * 0.75)) if points > 1 else []
+            )
+            is_constant = constant_alpha(enclosed, "table") is not None
+            if points <= (1 if is_constant else _MOST_TABLE_POINTS):
+                designs.append(pointwise_design(enclosed, "table"))
+            for design in designs:
+                design = attrs.evolve(design, keep_bitsize=1, most_rotations=most_rotations)
+                if rounding := self.blank(design, steps, points, OPEN_PRECISION).epsilon:
+                    # Alias tables have the last quarter of the tolerance; each bit halves it.
+                    excess = 4 * rounding * float(design.alpha) * enclosed.time / tolerance
+                    design = attrs.evolve(
+                        design, keep_bitsize=1 + max(0, math.ceil(math.log2(excess)))
+                    )
+                yield design
+
+    def error(self, design: OracleDesign, steps: int, points: int) -> float:
+        """A bound on the oracle's distance from the model, at any grid point of any step."""
+        epsilon = self.blank(design, steps, points, OPEN_PRECISION).epsilon
+        if design.style == "user":
+            # It encodes the problem, which is not quite the model where a function was fitted.
+            return epsilon + self.model.input_error / self.model.time
+        return design.fit_error + design.alpha * epsilon
+
+    def oracle(self, design: OracleDesign, steps: int, points: int, eps: float, step: int) -> HamT:
+        grid = self.grid(steps, points, step)
+        if design.style == "exact":
+            return self._exact(design, grid)
+        if design.style == "user":
+            inner = _from_user(self, grid)
+            _check_like_step_zero(inner, _from_user(self, self.grid(steps, points, 0)), step)
+        else:
+            inner = _compiler(self.model, design, points, eps).on(grid)
+        return self._in_frame(inner, grid.centre, grid.spacing, eps)
+
+    def blank(self, design: OracleDesign, steps: int, points: int, eps: float) -> HamT:
+        """The same gates as `oracle` but none of its data, so that equal shapes are costed once."""
+        if design.style == "user":
+            return self._in_frame(_from_user(self, self.grid(steps, points, 0)), 0, 0, eps)
+        shape = attrs.evolve(design, alpha=Fraction(1), fit_error=0.0, cuts=())
+        return _blank(self, shape, points, eps)
+
+    def _exact(self, design: OracleDesign, grid: Grid) -> HamT:
+        return ExactHamT(
+            samples=Deferred(_samples, (self.model, grid)),
+            alpha=design.alpha,
+            time_bitsize=grid.time_bitsize,
+            system_bitsize=grid.qubits,
+        )
+
+    def _in_frame(self, oracle: HamT, centre: Any, spacing: Any, eps: float) -> HamT:
+        if self.model.frame is None:
+            return oracle
+        sizes = oracle.time_bitsize, oracle.system_bitsize
+        frame = FrameEvolution(exact_terms(self.model.frame), centre, spacing, *sizes, eps)
+        return InteractionPictureHamT(oracle, frame)
+
+
+@lru_cache(maxsize=16)
+def exact_terms(operator: PauliSum) -> tuple[tuple[PauliString, Fraction], ...]:
+    return tuple((string, Fraction(weight)) for string, weight in operator.terms)
+
+
+@lru_cache(maxsize=16)
+def _compiler(model: Model, design: OracleDesign, points: int, eps: float) -> OracleCompiler:
+    return OracleCompiler(model.enclosed, design, points, eps)
+
+
+@lru_cache(maxsize=1024)
+def _blank(source: OracleSource, shape: OracleDesign, points: int, eps: float) -> HamT:
+    if shape.style == "exact":
+        return source._exact(shape, source.grid(1, points, 0))
+    return source._in_frame(_compiler(source.model, shape, points, eps).blank(), 0, 0, eps)
+
+
+@lru_cache(maxsize=256)
+def _from_user(source: OracleSource, grid: Grid) -> HamT:
+    oracle = source.choice(grid)
+    if not isinstance(oracle, HamT):
+        raise InputError(f"The oracle function returned {oracle}. Wrap your Bloq in BloqHamT.")
+    if (oracle.time_bitsize, oracle.system_bitsize) != (grid.time_bitsize, grid.qubits):
+        raise InputError(
+            f"The oracle has {oracle.time_bitsize} time and {oracle.system_bitsize} system qubits, "
+            f"where the plan needs {grid.time_bitsize} and {grid.qubits}. Size it from the Grid."
+        )
+    if oracle.alpha + oracle.epsilon < (least := _least_norm(source.model)) * (1 - 1e-9):
+        raise InputError(
+            f"The oracle has alpha = {float(oracle.alpha):g}, but the norm of H reaches at least "
+            f"{least:g}. Give its true normalisation."
+        )
+    return oracle
+
+
+def _check_like_step_zero(oracle: HamT, first: HamT, step: int) -> None:
+    """Step 0 stands for every step in the cost and in the error."""
+    ours, theirs = tally(oracle), tally(first)
+    for name, value, expected, may_be_less in (
+        ("alpha", oracle.alpha, first.alpha, False),
+        ("ancilla_bitsize", oracle.ancilla_bitsize, first.ancilla_bitsize, False),
+        ("epsilon", oracle.epsilon, first.epsilon, True),
+        ("T count", ours.t_count, theirs.t_count, True),
+        ("synthesis error", ours.synthesis_error, theirs.synthesis_error, True),
+    ):
+        if value > expected or (value < expected and not may_be_less):
+            raise InputError(
+                f"The oracle's {name} is {float(value):g} on step {step:,}, but "
+                f"{float(expected):g} on step 0. Give every step the same."
+            )
+
+
+@lru_cache(maxsize=16)
+def _least_norm(model: Model) -> float:
+    """The 2-norm of a Pauli sum's weights is at most its operator norm."""
+    times = np.linspace(0, model.time, 33)
+    weights: dict[PauliString, Any] = defaultdict(float)
+    for term in model.terms:
+        values = term.coefficient(times)
+        for string, weight in term.operator.terms:
+            weights[string] += weight * values
+    return float(np.linalg.norm(list(weights.values()), axis=0).max())
+
+
+def _samples(model: Model, grid: Grid) -> np.ndarray:
+    qubits = bits_for(grid.points) + 1 + grid.qubits
+    if qubits > _MOST_MATRIX_QUBITS:
+        raise InputError(
+            f"The exact oracle would be a matrix on {qubits} qubits, past the limit of "
+            f"{_MOST_MATRIX_QUBITS}. Fix fewer points, or use the compiled oracle."
+        )
+    return dense_model(model).hamiltonian(grid.times)

@@ -1,0 +1,68 @@
+"""The operators of one exponential, regrouped by what their strings have in common."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import attrs
+
+from bloqs.pauli_strings import PauliString, anticommuting_pair
+from magnus_ft.analysis.schedules.formula import Formula
+from magnus_ft.problem import PauliSum
+
+
+class Family(NamedTuple):
+    """Strings whose weights stay in proportion, whatever the angles of the operators.
+
+    Attributes:
+        direction: Pairs of an operator's index and a factor, of which the first is 1.
+        terms: Each string with its weight in the first of those operators.
+    """
+
+    direction: tuple[tuple[int, Fraction], ...]
+    terms: tuple[tuple[PauliString, float], ...]
+
+    def angle(self, angles: Sequence[Fraction]) -> Fraction:
+        """What multiplies the `terms` in the exponent."""
+        return sum((factor * angles[index] for index, factor in self.direction), Fraction(0))
+
+
+@attrs.frozen(cache_hash=True)
+class Operators:
+    """Pauli sums without identity terms, each of which an exponent gives an angle.
+
+    >>> both = Operators((PauliSum.parse("X0 - X1 + Z0"), PauliSum.parse("2 X0 - 2 X1")), 2)
+    >>> [len(family.terms) for family in both.families], both.commute
+    ([2, 1], False)
+    """
+
+    sums: tuple[PauliSum, ...]
+    qubits: int
+
+    @cached_property
+    def families(self) -> tuple[Family, ...]:
+        """Every string once, however many operators hold it."""
+        weights = defaultdict(list)
+        for index, operator in enumerate(self.sums):
+            for string, weight in operator.terms:
+                weights[string].append((index, weight))
+        members = defaultdict(list)
+        for string, ((index, first), *others) in weights.items():
+            ratios = ((other, Fraction(weight) / Fraction(first)) for other, weight in others)
+            members[(index, Fraction(1)), *ratios].append((string, first))
+        return tuple(Family(direction, tuple(terms)) for direction, terms in members.items())
+
+    @cached_property
+    def commute(self) -> bool:
+        strings = [string for family in self.families for string, _ in family.terms]
+        return anticommuting_pair(strings) is None
+
+
+def operators_of(formula: Formula, members: Sequence[int]) -> Operators:
+    """These operators of `formula`. Schemes and segments that share them share the work on them."""
+    return _shared(tuple(formula.operators[member] for member in members), formula.qubits)
+
+
+_shared = lru_cache(maxsize=4096)(Operators)

@@ -1,0 +1,62 @@
+"""Plans for one problem and error, to choose from."""
+
+import math
+from typing import Any, NamedTuple
+
+import attrs
+
+from magnus_ft.planning.plans.plan import Plan
+
+
+class LeftOut(NamedTuple):
+    """A method that has no plan in a comparison, under the name that `--method` takes."""
+
+    method: str
+    reason: str
+
+
+@attrs.frozen
+class Estimate:
+    """A plan for each order of one method, or for each method.
+
+    Attributes:
+        across_methods: Whether every method was tried, so that `best` is the cheapest known.
+        left_out: The methods that could not take the request.
+        narrow: A plan on at most half the qubits of `best`, for under 1.5 times its T gates.
+    """
+
+    plans: tuple[Plan, ...]
+    minimize: str = "t_count"
+    across_methods: bool = False
+    left_out: tuple[LeftOut, ...] = ()
+    narrow: Plan | None = None
+
+    @property
+    def best_index(self) -> int | None:
+        """Of the cheapest plan that meets the error, if any does."""
+        meeting = [index for index, plan in enumerate(self.plans) if plan.meets_error]
+        return min(meeting, key=lambda index: self._price(self.plans[index]), default=None)
+
+    @property
+    def best(self) -> Plan:
+        """The cheapest plan that meets the error, or else the one that comes nearest."""
+        if (index := self.best_index) is not None:
+            return self.plans[index]
+        return min(self.plans, key=lambda plan: (plan.error.total, self._price(plan)))
+
+    def _price(self, plan: Plan) -> tuple[float, int]:
+        objective = getattr(plan.cost, self.minimize)
+        return math.inf if objective is None else objective, plan.cost.t_count
+
+    def to_dict(self) -> dict[str, Any]:
+        plans = [plan.to_dict() for plan in self.plans]
+        document: dict[str, Any] = {"format": 1, "best": self.best_index, "plans": plans}
+        if self.across_methods:
+            document["left_out"] = [each._asdict() for each in self.left_out]
+            document["narrow"] = self.narrow and self.narrow.to_dict()
+        return document
+
+    def _repr_html_(self) -> str:
+        from magnus_ft.output.notebook import estimate_html
+
+        return estimate_html(self)

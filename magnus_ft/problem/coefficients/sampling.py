@@ -1,0 +1,138 @@
+"""Turn samples into a piecewise polynomial."""
+
+import contextlib
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Piecewise
+from magnus_ft.problem.coefficients.complex_valued import ComplexCoefficient
+from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.problem.limits import MAX_SAMPLES
+from magnus_ft.support.faults import Faults, real_array, shown, suggestion
+
+INTERPOLATIONS = ("hold", "linear", "cubic")
+
+# The relative rounding of a time that was printed with six digits.
+_PRINTED = 5e-6
+
+
+def samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") -> Any:
+    """The coefficient through the samples, on an even or uneven grid.
+
+    `hold` keeps each value until the next time, so it also takes n + 1 edges with n values.
+    `cubic` is the not-a-knot spline, which may overshoot the samples. Real values give a
+    `Piecewise`, and complex ones a `ComplexCoefficient` made of two.
+
+    >>> samples([0, 1, 3], [0, 2, 0])(2.0), samples([0, 1, 3], [5, 2j], "hold")(2.0)
+    (1.0, 2j)
+    """
+    with contextlib.suppress(ValueError):
+        values = np.asarray(values)
+    if not isinstance(values, np.ndarray) or values.dtype.kind != "c":
+        return real_samples(times, values, interpolation)
+    real, imag = (real_samples(times, part, interpolation) for part in (values.real, values.imag))
+    return ComplexCoefficient(real, imag) if values.imag.any() else real
+
+
+def real_samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") -> Piecewise:
+    faults = Faults()
+    with faults.at("interpolation"):
+        check_interpolation(interpolation)
+    with faults.at("times"):
+        knots = real_array(times)
+    with faults.at("values"):
+        heights = real_array(values)
+    faults.raise_any()
+    if interpolation == "hold" and heights.ndim == 1 and knots.shape == (len(heights) + 1,):
+        heights = np.append(heights, 0)
+    if knots.ndim != 1 or knots.shape != heights.shape:
+        raise InputError(
+            f"the times have shape {knots.shape} and the values {heights.shape}; "
+            "give two flat lists of the same length, or for hold one more time than values"
+        )
+    check_times(knots, lambda index: f"entry {index}")
+    with np.errstate(all="ignore"):
+        slopes = np.diff(heights) / np.diff(knots)
+        if interpolation == "hold":
+            return Piecewise(knots, heights[:-1, None])
+        if not np.isfinite(slopes).all():
+            raise InputError("a slope between two samples is past 1e308; rescale the units")
+        if interpolation == "linear":
+            return Piecewise(knots, np.column_stack([heights[:-1], slopes]))
+        return _spline(knots, heights)
+
+
+def check_interpolation(name: object) -> None:
+    if name not in INTERPOLATIONS:
+        raise InputError(f"{shown(name)} is unknown; {suggestion(str(name), INTERPOLATIONS)}")
+
+
+def check_times(times: Array, place: Callable[[int], str]) -> None:
+    """Refuse times that do not strictly increase; `place` names the sample at an index."""
+    if not 2 <= len(times) <= MAX_SAMPLES:
+        raise InputError(f"there are {len(times):,} samples; give from 2 to {MAX_SAMPLES:,}")
+    faults = Faults()
+    for index in np.flatnonzero(times[1:] <= times[:-1])[:5].tolist():
+        before, time = times[index : index + 2].tolist()
+        if time == before:
+            cause = f"repeats {place(index)}; remove one, and use hold interpolation for a jump"
+        else:
+            cause = f"is out of order, after {before!r} in {place(index)}; sort by time"
+        faults.add(place(index + 1), f"the time {time!r} {cause}")
+    faults.raise_any()
+
+
+def check_coverage(knots: Array, span: Span, ends: tuple[str, str] = ("", "")) -> None:
+    """Refuse knots that fall short of the span by more than six printed digits explain."""
+    first, second, next_to_last, last = knots[[0, 1, -2, -1]].tolist()
+    faults = Faults()
+    margin = max(1e-9 * span.time, _PRINTED * abs(span.start))
+    if first - span.start > min(margin, 0.01 * (second - first)):
+        faults.add(
+            ends[0],
+            f"the samples start at t = {first!r}, after the problem does at {span.start:g}; "
+            f"to run over them, set {_setting(first, last)}",
+        )
+    if span.stop - last > min(_PRINTED * span.reach, 0.01 * (last - next_to_last)):
+        end = f"start + T = {span.stop!r}" if span.start else f"T = {span.time!r}"
+        faults.add(
+            ends[1],
+            f"the samples end at t = {last!r}, short of {end}; to run over them, set "
+            f"{_setting(first, last)}, or rescale their times (time_scale)",
+        )
+    faults.raise_any()
+
+
+def left_out(coefficients: Iterable[Coefficient], span: Span) -> str | None:
+    """What to tell a user whose samples reach outside the span by more than rounding."""
+    grids = [n.knots for each in coefficients for n in each.walk() if isinstance(n, Piecewise)]
+    first = min((float(knots[0]) for knots in grids), default=span.start)
+    last = max((float(knots[-1]) for knots in grids), default=span.stop)
+    if max(span.start - first, last - span.stop) <= _PRINTED * span.time:
+        return None
+    return (
+        f"The samples run from t = {first:g} to {last:g}, but the problem runs only over {span}, "
+        f"so the rest is left out. To use them all, set {_setting(first, last)}."
+    )
+
+
+def _setting(first: float, last: float) -> str:
+    return f"start = {first:.15g} and time = {last - first:.15g}"
+
+
+def _spline(knots: Array, heights: Array) -> Piecewise:
+    from scipy.interpolate import CubicSpline  # slow to import, and rarely needed
+
+    # On a unit interval, so that the linear system is as well conditioned in seconds as in ns.
+    span = knots[-1] - knots[0]
+    try:
+        spline = CubicSpline((knots - knots[0]) / span, heights)
+        return Piecewise(knots, spline.c[::-1].T / span ** np.arange(4))
+    except ValueError:
+        raise InputError(
+            "the cubic spline through the samples is not finite; use linear interpolation"
+        ) from None

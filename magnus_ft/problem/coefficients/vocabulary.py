@@ -1,0 +1,162 @@
+"""The functions and operations of formulas, shared by text, sympy and traced Python functions."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficients.coefficient import FUNCTIONS, Coefficient, Constant, apply
+from magnus_ft.problem.coefficients.complex_valued import (
+    Value,
+    angle_of,
+    conjugate,
+    from_parts,
+    function_of,
+    parts_of,
+    product,
+    raised,
+    real_only,
+    squared_size,
+    total,
+)
+from magnus_ft.problem.coefficients.switches import SIGNS_OF_RELATION, switch
+from magnus_ft.support.faults import shown, symbol_suggestion
+
+# No parameter may have one of these names. The names of the other functions are free, because
+# problem files use words such as `sign`, `min` and `norm` for their parameters.
+RESERVED_FUNCTIONS = (
+    *("sin", "cos", "tan", "exp", "log", "tanh", "sinh", "cosh", "atan", "erf", "abs", "sqrt"),
+)
+
+_ONE, _HALF = Constant(1), Constant(0.5)
+
+
+class _Word(NamedTuple):
+    build: Callable[..., Value]
+    fewest: int = 1
+    most: int = 1
+    is_real: bool = False
+
+
+def where(condition: Value, then: Value, otherwise: Value) -> Value:
+    test = real_only(condition, "a condition needs a real value")
+    pairs = zip(parts_of(then), parts_of(otherwise), strict=True)
+    return from_parts(*(switch(test, yes, no, yes) for yes, no in pairs))
+
+
+def quotient(top: Value, bottom: Value) -> Value:
+    return product([top, raised(bottom, Constant(-1))])
+
+
+def _by_halves(pair: Callable[[Coefficient, Coefficient], Value], *values: Coefficient) -> Value:
+    """An associative operation on many values, in a tree that stays shallow."""
+    if len(values) == 1:
+        return values[0]
+    half = len(values) // 2
+    left, right = (_by_halves(pair, *side) for side in (values[:half], values[half:]))
+    return pair(parts_of(left)[0], parts_of(right)[0])
+
+
+def _least(a: Coefficient, b: Coefficient) -> Coefficient:
+    return switch(a - b, a, a, b)
+
+
+def _greatest(a: Coefficient, b: Coefficient) -> Coefficient:
+    return switch(a - b, b, a, a)
+
+
+def _compared(relation: str, left: Coefficient, right: Coefficient) -> Coefficient:
+    return switch(left - right, *map(int, SIGNS_OF_RELATION[relation]))
+
+
+def _logarithm(base: int, value: Value) -> Value:
+    return quotient(function_of("log", value), apply("log", base))
+
+
+def _of_reals(build: Callable[..., Value], fewest: int = 1, most: int | None = None) -> _Word:
+    return _Word(build, fewest, most or fewest, is_real=True)
+
+
+_ANY_NUMBER = 10_000
+_WORDS: dict[str, _Word] = {
+    **{name: _Word(partial(function_of, name)) for name in (*FUNCTIONS, "sqrt")},
+    "log10": _Word(partial(_logarithm, 10)),
+    "log2": _Word(partial(_logarithm, 2)),
+    "sech": _Word(lambda x: quotient(_ONE, function_of("cosh", x))),
+    "erfc": _Word(lambda x: total([_ONE, -function_of("erf", x)])),
+    "power": _Word(raised, 2, 2),
+    "square": _Word(lambda x: raised(x, Constant(2))),
+    "atan2": _of_reals(angle_of, 2),
+    "real": _Word(lambda z: parts_of(z)[0]),
+    "imag": _Word(lambda z: parts_of(z)[1]),
+    "conj": _Word(conjugate),
+    "norm": _Word(squared_size),
+    "arg": _Word(lambda z: angle_of(*reversed(parts_of(z)))),
+    "proj": _Word(lambda z: z),
+    "heaviside": _of_reals(lambda x, at=_HALF: switch(x, 0, at, 1), 1, 2),
+    "sign": _of_reals(lambda x: switch(x, -1, 0, 1)),
+    "min": _of_reals(partial(_by_halves, _least), 2, _ANY_NUMBER),
+    "max": _of_reals(partial(_by_halves, _greatest), 2, _ANY_NUMBER),
+    "clip": _of_reals(lambda x, low, high: _least(_greatest(x, low), high), 3),
+    "ceil": _of_reals(lambda x: -apply("floor", -x)),
+    "mod": _of_reals(lambda x, period: x - period * apply("floor", x / period), 2),
+    "where": _Word(where, 3, 3),
+}
+_OPERATIONS: dict[str, _Word] = {
+    **{relation: _of_reals(partial(_compared, relation), 2) for relation in SIGNS_OF_RELATION},
+    "if": _WORDS["where"],
+    "and": _of_reals(partial(_by_halves, lambda a, b: where(a, b, Constant(0))), 2, _ANY_NUMBER),
+    "or": _of_reals(partial(_by_halves, lambda a, b: where(a, a, b)), 2, _ANY_NUMBER),
+    "not": _of_reals(lambda x: switch(x, 0, 1, 0)),
+    "//": _of_reals(lambda x, period: apply("floor", x / period), 2),
+    "%": _WORDS["mod"],
+}
+# The spellings of numpy, of the math module and of QuTiP.
+_SYNONYMS = {
+    **{f"arc{name[1:]}": name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
+    "arctan2": "atan2",
+    "absolute": "abs",
+    "fabs": "abs",
+    "angle": "arg",
+    "conjugate": "conj",
+    "ln": "log",
+    "maximum": "max",
+    "minimum": "min",
+    "pow": "power",
+    "remainder": "mod",
+    "zerf": "erf",
+}
+FUNCTION_NAMES = (*_WORDS, *_SYNONYMS)
+
+
+def call_fault(name: str, count: int) -> str | None:
+    """Why `name` cannot be called with this many arguments, or None if it can."""
+    word = _word(name)
+    if word is None:
+        hint = symbol_suggestion(name, _WORDS)
+        return f"unknown function {shown(name)}; use samples or a Python function, or {hint}"
+    if word.fewest <= count <= word.most:
+        return None
+    if word.most == 1:
+        return f"{name} takes one argument; write decimals with a point"
+    wanted = word.fewest if word.fewest == word.most else f"from {word.fewest} to {word.most:,}"
+    return f"{name} takes {wanted} arguments, not {count}; separate them with commas"
+
+
+def call(name: str, arguments: Sequence[Value]) -> Value:
+    """The named function or operation of the arguments.
+
+    >>> from magnus_ft.problem import Time
+    >>> call("%", [Time(), Constant(2)])(7.5)
+    1.5
+    """
+    word, fault = _word(name), call_fault(name, len(arguments))
+    if word is None or fault:
+        raise InputError(fault)
+    if word.is_real:
+        arguments = [real_only(each, f"{name} needs real values") for each in arguments]
+    return word.build(*arguments)
+
+
+def _word(name: str) -> _Word | None:
+    return _WORDS.get(_SYNONYMS.get(name, name)) or _OPERATIONS.get(name)

@@ -1,0 +1,141 @@
+"""The tables of a problem file that bring in data: samples, operators and Rydberg programs."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficients.complex_valued import Value, product
+from magnus_ft.problem.coefficients.sampling import check_interpolation
+from magnus_ft.problem.files.decoding import decode, read_bytes
+from magnus_ft.problem.files.sample_table import Series, parse_series
+from magnus_ft.problem.importers.analog import from_analog_program
+from magnus_ft.problem.importers.fermion import openfermion_operator
+from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES
+from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum
+from magnus_ft.problem.parsing.coefficient_text import Names, constant_value
+from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.terms import Scope, as_coefficient
+from magnus_ft.support.faults import Faults, FollowOnError, shown
+
+_FILE_KEYS = ("time", "value", "decimal", "encoding", "skip_rows")
+_SHAPE_KEYS = ("time_scale", "scale", "interpolation", "carrier")
+RYDBERG_OPTIONS = ("atoms", "c6", "cutoff", "phase_sign", "task")
+
+
+def read_sampled(table: Mapping[str, Any], folder: Path, scope: Scope) -> Value:
+    faults, names = Faults(), scope.names
+    is_inline = "file" not in table and ("times" in table or "values" in table)
+    source_keys = ("times", "values") if is_inline else ("file", *_FILE_KEYS)
+    faults.check_keys("", table, (*source_keys, *_SHAPE_KEYS))
+    scales: dict[str, float] = {}
+    for key in ("time_scale", "scale"):
+        with faults.at(key):
+            scales[key] = constant_value(table.get(key, 1), names)
+    interpolation, carrier, result = "linear", None, None
+    with faults.at("interpolation"):
+        check_interpolation(table.get("interpolation", interpolation))
+        interpolation = table.get("interpolation", interpolation)
+    with faults.at("carrier"):
+        carrier = as_coefficient(table.get("carrier", 1), scope)
+    with faults.at(_label(table)):
+        if is_inline:
+            series = _inline_series(table, names, interpolation)
+        else:
+            data = read_bytes(_path(table, folder), MAX_TABLE_BYTES)
+            series = parse_series(data, **{key: table[key] for key in _FILE_KEYS if key in table})
+        cover = scope.span if "time_scale" in scales else None
+        result = series.interpolated(
+            interpolation, scales.get("time_scale", 1), scales.get("scale", 1), cover
+        )
+    faults.raise_any()
+    if result is None or carrier is None or len(scales) < 2:
+        raise FollowOnError("a name that the samples use has no value")
+    return product([result, carrier])
+
+
+def read_operator(table: Mapping[str, Any], folder: Path) -> ComplexPauliSum:
+    faults = Faults()
+    faults.check_keys("", table, ["file"])
+    with faults.at(_label(table)):
+        operator = openfermion_operator(decode(read_bytes(_path(table, folder), MAX_TABLE_BYTES)))
+    faults.raise_any()
+    return operator
+
+
+def read_rydberg(
+    table: Mapping[str, Any], folder: Path, scope: Scope, time: float | None
+) -> Problem:
+    faults, names = Faults(), scope.names
+    faults.check_keys("", table, ("file", "frame", *RYDBERG_OPTIONS))
+    options: dict[str, Any] = {}
+    for key in RYDBERG_OPTIONS:
+        if key in table:
+            with faults.at(key):
+                options[key] = constant_value(table[key], names)
+    frame = table.get("frame", False)
+    if not isinstance(frame, bool):
+        faults.add("frame", f"{shown(frame)} is not allowed; write true or false")
+    with faults.at(_label(table)):
+        program = parse_json(decode(read_bytes(_path(table, folder), MAX_DOCUMENT_BYTES)))
+        time = None if time is None or math.isnan(time) else time
+        problem = from_analog_program(
+            program, time=time, start=scope.start, frame=bool(frame), **options
+        )
+    faults.raise_any()
+    return problem
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except RecursionError:
+        raise InputError("its brackets are nested past the limit; flatten them") from None
+    except ValueError as error:
+        if isinstance(error, json.JSONDecodeError) and text.startswith(
+            ("//", "/*", "#"), error.pos
+        ):
+            raise InputError(
+                f"this is JSON with a comment in line {error.lineno}, which JSON does not allow; "
+                "delete the comments"
+            ) from None
+        raise InputError(f"not valid JSON: {error}; export the file again") from None
+
+
+def _label(table: Mapping[str, Any]) -> str:
+    name = table.get("file")
+    return shown(name, width=200) if isinstance(name, str) else ""
+
+
+def _path(table: Mapping[str, Any], folder: Path) -> Path:
+    name = table.get("file")
+    if not isinstance(name, str):
+        cause = "file is missing" if name is None else f"file is {shown(name)}"
+        raise InputError(f"{cause}; give a path in quotes, relative to the problem file")
+    # A file written on Windows has backslashes.
+    return folder / name.replace("\\", "/")
+
+
+def _inline_series(table: Mapping[str, Any], names: Names, interpolation: str) -> Series:
+    times, values = table.get("times"), table.get("values")
+    if isinstance(times, list) and isinstance(values, list) and len(times) == len(values) + 1:
+        # The last of held values is never used, so edges need none.
+        values = [*values, 0] if interpolation == "hold" else values
+    if not isinstance(times, list) or not isinstance(values, list) or len(times) != len(values):
+        raise InputError(
+            f"times is {shown(times)} and values is {shown(values)}; give two lists of one length, "
+            "or for hold one more time than values"
+        )
+    faults, rows = Faults(), []
+    for number, pair in enumerate(zip(times, values, strict=True), start=1):
+        with faults.at(f"row {number}"):
+            rows.append([constant_value(entry, names) for entry in pair])
+    faults.raise_any()
+    if len(rows) < len(times):
+        raise FollowOnError("a name that the samples use has no value")
+    columns = np.array(rows).reshape(-1, 2).T
+    return Series(columns[0], columns[1], list(range(1, len(rows) + 1)))

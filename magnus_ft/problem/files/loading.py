@@ -1,0 +1,108 @@
+"""Open any file that describes a whole problem."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.files.decoding import decode, read_bytes
+from magnus_ft.problem.files.foreign import ForeignFileError, is_json, refuse_foreign_json
+from magnus_ft.problem.files.linked_data import RYDBERG_OPTIONS, parse_json
+from magnus_ft.problem.files.problem_file import overridden_time, parse_toml, read_document
+from magnus_ft.problem.files.problem_json import problem_from_dict
+from magnus_ft.problem.importers.analog import from_analog_program
+from magnus_ft.problem.importers.fermion import is_openfermion_text, parse_openfermion
+from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES
+from magnus_ft.problem.problem import Problem
+from magnus_ft.support.faults import Faults, shown, suggestion
+
+_EXAMPLE_PREFIX = "example:"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".dat", ".npy")
+
+
+def load(path: str | os.PathLike[str], *, overrides: Mapping[str, float] | None = None) -> Problem:
+    """Read a problem file, an analog JSON program, an OpenFermion operator or `example:NAME`.
+
+    Args:
+        path: The file. Its kind is told from its content.
+        overrides: New values for the file's parameters, and for `T` (or `time`) and `start`.
+
+    >>> load("example:anneal4", overrides={"n": 6}).qubits
+    6
+    """
+    source, faults = os.fspath(path), Faults()
+    with faults.at(""):
+        is_example = source.startswith(_EXAMPLE_PREFIX)
+        file = example_path(source.removeprefix(_EXAMPLE_PREFIX)) if is_example else Path(source)
+        problem = _read(file, overrides or {})
+    faults.raise_any(source)
+    return problem
+
+
+def example_names() -> tuple[str, ...]:
+    """The names that `load("example:NAME")` accepts."""
+    return tuple(sorted(file.stem for file in _examples_folder().glob("*.toml")))
+
+
+def example_path(name: str) -> Path:
+    name, names = name.removesuffix(".toml"), example_names()
+    if name not in names:
+        raise InputError(f"there is no example {shown(name)}; {suggestion(name, names)}")
+    return _examples_folder() / f"{name}.toml"
+
+
+def _examples_folder() -> Path:
+    # A wheel holds the examples inside the package; a checkout holds them beside it.
+    package = Path(__file__).resolve().parents[2]
+    installed = package / "examples"
+    return installed if installed.is_dir() else package.parent / "examples"
+
+
+def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
+    data = read_bytes(file, MAX_DOCUMENT_BYTES)
+    try:
+        text = decode(data, keeps_words=True)
+        is_other_kind = is_json(text) or is_openfermion_text(text)
+        document = None if is_other_kind else parse_toml(text)
+    except InputError as error:
+        if isinstance(error, ForeignFileError) or file.suffix.lower() not in _TABLE_SUFFIXES:
+            raise
+        raise InputError(
+            "a table of samples names no operator; write a problem file with a term such as "
+            f'operator = "X0" and coefficient = {{file = "{file.name}", time = 1, value = 2}}'
+        ) from None
+    if document is not None:
+        return read_document(document, file.parent, overrides)
+    if is_openfermion_text(text):
+        _check_overrides(overrides, ["T", "time", "start"])
+        time = overridden_time(overrides, 1.0)
+        return Problem(
+            [(1, parse_openfermion(text))], time, start=overrides.get("start", 0), title=file.stem
+        )
+    return _read_json(parse_json(text), file, overrides)
+
+
+def _read_json(document: Any, file: Path, overrides: Mapping[str, float]) -> Problem:
+    refuse_foreign_json(document)
+    if isinstance(document.get("problem"), dict):  # A saved plan holds its problem.
+        document = document["problem"]
+    if "terms" in document:
+        if overrides:
+            raise InputError("a saved problem has its values built in; set them in its TOML file")
+        return problem_from_dict(document)
+    _check_overrides(overrides, ["T", "time", "start", *RYDBERG_OPTIONS])
+    options: dict[str, Any] = {k: v for k, v in overrides.items() if k not in ("T", "time")}
+    problem = from_analog_program(document, time=overridden_time(overrides, None), **options)
+    return attrs.evolve(problem, title=file.stem)
+
+
+def _check_overrides(overrides: Mapping[str, float], known: list[str]) -> None:
+    faults = Faults()
+    for name in overrides:
+        if name not in known:
+            hint = suggestion(name, known)
+            faults.add(f"cannot set {shown(name)}", f"there is no such parameter; {hint}")
+    faults.raise_any()

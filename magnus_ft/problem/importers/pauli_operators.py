@@ -1,0 +1,188 @@
+"""The Pauli operators of Cirq, Qiskit and PennyLane.
+
+Each importer takes one operator, or a list of operators and (coefficient, operator) pairs.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, Unpack
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficients.opaque import Named, name_of
+from magnus_ft.problem.importers.assembly import (
+    Converted,
+    Duration,
+    Entry,
+    Options,
+    as_entries,
+    assemble,
+    by_time_dependence,
+    scope_of,
+    wrong_type,
+)
+from magnus_ft.problem.problem import Problem
+from magnus_ft.support.faults import plain, shown
+
+_MOST_WIRES_FOR_A_MATRIX = 6
+
+
+def from_cirq(
+    hamiltonian: Any,
+    time: Duration,
+    *,
+    qubit_order: Sequence[Any] | None = None,
+    time_symbol: str = "t",
+    **options: Unpack[Options],
+) -> Problem:
+    """From a `cirq.PauliSum` or `PauliString`, whose weights may be sympy expressions.
+
+    `LineQubit(k)` is qubit k. Other qubits are numbered in sorted order, unless `qubit_order`
+    lists them.
+    """
+    import cirq
+
+    entries, kinds = as_entries(hamiltonian), cirq.PauliSum | cirq.PauliString
+    operators = [entry.operator for entry in entries] + [options.get("frame")]
+    used: set[Any] = {
+        qubit for each in operators if isinstance(each, kinds) for qubit in each.qubits
+    }
+    if qubit_order is None and all(isinstance(q, cirq.LineQubit) and q.x >= 0 for q in used):
+        indices: Mapping[Any, int] = {qubit: qubit.x for qubit in used}
+    else:
+        indices = _numbered(sorted(used) if qubit_order is None else qubit_order)
+
+    def convert(operator: Any) -> Converted:
+        if not isinstance(operator, kinds):
+            raise wrong_type(operator, "a cirq.PauliSum or cirq.PauliString")
+        strings = operator if isinstance(operator, cirq.PauliSum) else [operator]
+        return by_time_dependence(
+            [
+                (
+                    [(_index(indices, q), str(pauli)) for q, pauli in string.items()],
+                    string.coefficient,
+                )
+                for string in strings
+            ],
+            len(indices),
+        )
+
+    return assemble(entries, scope_of(time, options, time_symbol), convert, options)
+
+
+def from_qiskit(
+    hamiltonian: Any, time: Duration, *, time_symbol: str = "t", **options: Unpack[Options]
+) -> Problem:
+    """From a `SparsePauliOp`, whose weights may hold a `Parameter` named `time_symbol`.
+
+    Qiskit's qubit k is qubit k. It writes labels from the right, so "IIZ" is Z on qubit 0.
+    """
+    from qiskit.circuit import ParameterExpression
+    from qiskit.quantum_info import Pauli, SparsePauliOp
+
+    def unwrapped(weight: Any) -> Any:
+        if not isinstance(weight, ParameterExpression):
+            return weight
+        return weight.sympify() if weight.parameters else weight.numeric()
+
+    def convert(operator: Any) -> Converted:
+        if isinstance(operator, Pauli):
+            operator = SparsePauliOp(operator)
+        if not isinstance(operator, SparsePauliOp):
+            raise wrong_type(operator, "a SparsePauliOp")
+        return by_time_dependence(
+            [
+                (list(zip(qubits, letters, strict=True)), unwrapped(weight))
+                for letters, qubits, weight in operator.to_sparse_list()
+            ],
+            operator.num_qubits,
+        )
+
+    entries = [
+        each._replace(coefficient=unwrapped(each.coefficient)) for each in as_entries(hamiltonian)
+    ]
+    return assemble(entries, scope_of(time, options, time_symbol), convert, options)
+
+
+def from_pennylane(
+    hamiltonian: Any,
+    time: Duration,
+    *,
+    params: Sequence[Any] | None = None,
+    wire_order: Sequence[Hashable] | None = None,
+    **options: Unpack[Options],
+) -> Problem:
+    """From a PennyLane operator that is a sum of Pauli words, or a `ParametrizedHamiltonian`.
+
+    Wire k is qubit k. Wires with other labels need `wire_order`. `params` are those with which
+    PennyLane would call the `ParametrizedHamiltonian`.
+    """
+    from pennylane.pauli import PauliSentence, PauliWord, pauli_decompose
+    from pennylane.pulse import ParametrizedHamiltonian
+
+    def convert(operator: Any) -> Converted:
+        is_bare = isinstance(operator, PauliSentence | PauliWord)
+        sentence = getattr(operator, "pauli_rep", None)
+        if sentence is None and getattr(operator, "has_matrix", False):
+            if len(operator.wires) > _MOST_WIRES_FOR_A_MATRIX:
+                raise wrong_type(operator, "it as a sum of Pauli words, as it has many wires")
+            sentence = pauli_decompose(
+                operator.matrix(), wire_order=operator.wires, pauli=True, check_hermitian=False
+            )
+        if sentence is None:
+            raise wrong_type(operator, "an operator that is a sum of Pauli words, or has a matrix")
+        if wire_order is None:
+            wires = (sentence if is_bare else operator).wires
+            indices = {wire: plain(wire) for wire in wires if isinstance(plain(wire), int)}
+        else:
+            indices = _numbered(wire_order)
+        return by_time_dependence(
+            [
+                (
+                    [(_index(indices, wire), letter) for wire, letter in word.items()],
+                    complex(weight),
+                )
+                for word, weight in sentence.items()
+            ],
+            max(indices.values(), default=0) + 1,
+        )
+
+    if isinstance(hamiltonian, ParametrizedHamiltonian):
+        entries = _pulse_entries(hamiltonian, [] if params is None else params)
+    elif params is None:
+        entries = as_entries(hamiltonian)
+    else:
+        raise InputError("params: only a ParametrizedHamiltonian takes them; leave them out")
+    return assemble(entries, scope_of(time, options), convert, options)
+
+
+def _pulse_entries(hamiltonian: Any, params: Sequence[Any]) -> list[Entry]:
+    functions, given = hamiltonian.coeffs_parametrized, len(params)
+    # The two quadratures of a hardware drive share their parameters.
+    if hasattr(hamiltonian, "reorder_fn"):
+        try:
+            params = hamiltonian.reorder_fn(params, functions)
+        except IndexError:
+            params = []
+    if len(params) != len(functions):
+        raise InputError(
+            f"params: {given} entries do not fit this Hamiltonian; give one for each of its "
+            "functions, as in H(params, t)"
+        )
+    pulses = [Named(partial(f, p), name_of(f)) for f, p in zip(functions, params, strict=True)]
+    coefficients = [*hamiltonian.coeffs_fixed, *pulses]
+    return [Entry(*pair) for pair in zip(coefficients, hamiltonian.ops, strict=True)]
+
+
+def _numbered(labels: Iterable[Any]) -> dict[Any, int]:
+    indices: dict[Any, int] = {}
+    for label in labels:
+        if label in indices:
+            raise InputError(f"{shown(label)} appears twice in the order; list each qubit once")
+        indices[label] = len(indices)
+    return indices
+
+
+def _index(indices: Mapping[Any, int], label: Any) -> int:
+    if label not in indices:
+        raise InputError(f"{shown(label)} has no index; list it in qubit_order or wire_order")
+    return indices[label]

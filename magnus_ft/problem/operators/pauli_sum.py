@@ -1,0 +1,176 @@
+"""Real linear combinations of Pauli strings."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from bloqs.pauli_strings import PauliString, string_text
+from magnus_ft.errors import InputError
+from magnus_ft.problem.limits import MAX_DENSE_QUBITS, MAX_PAULI_STRINGS, MAX_QUBITS
+from magnus_ft.problem.parsing.ladder import without_noise
+from magnus_ft.problem.parsing.operator_text import expand_operator
+from magnus_ft.support.faults import plain, real_number, shown
+
+# Fermion-to-qubit maps leave imaginary parts of about this size, relative to the largest weight.
+_ROUNDING = 1e-14
+
+
+@attrs.frozen(cache_hash=True, repr=False)
+class PauliSum:
+    """A Hermitian operator. Build it with `of` or `parse`, which merge and sort the terms.
+
+    >>> print(PauliSum.parse("(-1)**i Z[i] Z[j] for i, j in chain(3)") * 2)
+    2 Z0 Z1 - 2 Z1 Z2
+    """
+
+    terms: tuple[tuple[PauliString, float], ...] = ()
+
+    @classmethod
+    def of(cls, terms: Iterable[tuple[Iterable[tuple[int, str]], complex]]) -> PauliSum:
+        return ComplexPauliSum.of(terms).hermitian()
+
+    @classmethod
+    def parse(cls, text: str, parameters: Mapping[str, complex] | None = None) -> PauliSum:
+        """Read `X0 - 0.25 Y0 Z2 + 2 I`, or a loop such as `g Z[i] Z[j] for i, j in ring(100)`."""
+        return cls.of(expand_operator(text, parameters or {}).items())
+
+    @property
+    def norm(self) -> float:
+        """The sum of the absolute weights, the identity's included."""
+        return math.fsum(abs(weight) for _, weight in self.terms)
+
+    @property
+    def identity_weight(self) -> float:
+        return self.terms[0][1] if self.terms and not self.terms[0][0] else 0.0
+
+    @property
+    def qubits(self) -> int:
+        """The highest index + 1."""
+        return max((string[-1][0] + 1 for string, _ in self.terms if string), default=0)
+
+    def without_identity(self) -> PauliSum:
+        return PauliSum(self.terms[1:]) if self.identity_weight else self
+
+    def matrix(self, qubits: int | None = None) -> NDArray[np.complex128]:
+        """The dense matrix, with qubit 0 the most significant bit."""
+        qubits = self.qubits if qubits is None else qubits
+        if qubits < self.qubits:
+            raise InputError(f"the operator acts on {self.qubits} qubits; {qubits} are too few")
+        if qubits > MAX_DENSE_QUBITS:
+            raise InputError(
+                f"a dense matrix on {qubits} qubits is past the limit of {MAX_DENSE_QUBITS}; "
+                "use a smaller problem"
+            )
+        columns = np.arange(2**qubits)
+        matrix = np.zeros((2**qubits, 2**qubits), dtype=complex)
+        for string, weight in self.terms:
+            flips = sum(1 << (qubits - 1 - qubit) for qubit, letter in string if letter != "Z")
+            signs = sum(1 << (qubits - 1 - qubit) for qubit, letter in string if letter != "X")
+            phase = (1, 1j, -1, -1j)[(flips & signs).bit_count() % 4]
+            odd = np.bitwise_count(columns & signs) % 2
+            matrix[columns ^ flips, columns] += np.where(odd, -weight, weight) * phase
+        return matrix
+
+    def __add__(self, other: PauliSum) -> PauliSum:
+        if not isinstance(other, PauliSum):
+            return NotImplemented
+        return PauliSum.of(self.terms + other.terms)
+
+    def __sub__(self, other: PauliSum) -> PauliSum:
+        return self + -other
+
+    def __neg__(self) -> PauliSum:
+        return self * -1
+
+    def __mul__(self, factor: float) -> PauliSum:
+        factor = real_number(factor)
+        return PauliSum.of((string, weight * factor) for string, weight in self.terms)
+
+    __rmul__ = __mul__
+
+    def __str__(self) -> str:
+        parts = []
+        for string, weight in self.terms:
+            size = "" if abs(weight) == 1 else repr(abs(weight)).removesuffix(".0") + " "
+            parts.append(f"{'-' if weight < 0 else '+'} {size}{string_text(string)}")
+        text = " ".join(parts)
+        return ("-" if text.startswith("-") else "") + text[2:] or "0"
+
+    def __repr__(self) -> str:
+        return f"PauliSum.parse({str(self)!r})"
+
+
+class ComplexPauliSum(NamedTuple):
+    """Any operator, as `real` + i `imag` with both Hermitian."""
+
+    real: PauliSum
+    imag: PauliSum = PauliSum()
+
+    @classmethod
+    def of(cls, terms: Iterable[tuple[Iterable[tuple[int, str]], complex]]) -> ComplexPauliSum:
+        merged: dict[PauliString, complex] = {}
+        for factors, weight in terms:
+            string = _canonical(factors)
+            merged[string] = merged.get(string, 0) + _weight(string, weight)
+            if len(merged) > MAX_PAULI_STRINGS:
+                raise InputError(f"the operator is past the limit of {MAX_PAULI_STRINGS:,} strings")
+        if not math.isfinite(sum(abs(w.real) + abs(w.imag) for w in merged.values())):
+            raise InputError("the weights add up to more than 1e308; rescale the units")
+        noise = _ROUNDING * max((abs(weight.real) for weight in merged.values()), default=0)
+        imag = []
+        if any(abs(weight.imag) > noise for weight in merged.values()):
+            merged = {string: without_noise(w, abs(w)) for string, w in merged.items()}
+            imag = sorted((string, w.imag) for string, w in merged.items() if w.imag)
+        real = sorted((string, w.real) for string, w in merged.items() if w.real)
+        return cls(PauliSum(tuple(real)), PauliSum(tuple(imag)))
+
+    @property
+    def qubits(self) -> int:
+        return max(self.real.qubits, self.imag.qubits)
+
+    def weights(self) -> dict[PauliString, complex]:
+        weights: dict[PauliString, complex] = dict(self.real.terms)
+        for string, weight in self.imag.terms:
+            weights[string] = weights.get(string, 0) + 1j * weight
+        return weights
+
+    def hermitian(self) -> PauliSum:
+        if self.imag.terms:
+            string, _ = max(self.imag.terms, key=lambda term: abs(term[1]))
+            raise InputError(
+                f"the weight {self.weights()[string]} of {string_text(string)} is not real, so the "
+                "operator is not Hermitian; if its conjugate is missing, add it"
+            )
+        return self.real
+
+
+def _canonical(factors: Iterable[tuple[int, str]]) -> PauliString:
+    letters: dict[int, str] = {}
+    for qubit, letter in factors:
+        if letter not in ("I", "X", "Y", "Z"):
+            raise InputError(f"{shown(letter)} is no Pauli letter; use X, Y, Z or I")
+        if not isinstance(qubit, int | np.integer) or not 0 <= qubit < MAX_QUBITS:
+            raise InputError(
+                f"{shown(qubit)} is no qubit; use an index from 0 to the limit, {MAX_QUBITS - 1:,}"
+            )
+        if qubit in letters:
+            raise InputError(f"qubit {qubit} appears twice in one Pauli string; give it one letter")
+        letters[int(qubit)] = letter
+    return tuple(sorted(factor for factor in letters.items() if factor[1] != "I"))
+
+
+def _weight(string: PauliString, weight: complex) -> complex:
+    weight = weight if isinstance(weight, float | complex) else plain(weight)
+    if not isinstance(weight, numbers.Complex) or not cmath.isfinite(weight):
+        raise InputError(
+            f"the weight {shown(weight)} of {string_text(string)} is not a finite number; use one"
+        )
+    return complex(weight)

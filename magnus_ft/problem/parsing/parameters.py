@@ -1,0 +1,72 @@
+"""Give values to the parameters and to T, which may be written in terms of each other."""
+
+import contextlib
+import graphlib
+import math
+import re
+from collections.abc import Mapping
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficients.vocabulary import RESERVED_FUNCTIONS
+from magnus_ft.problem.parsing.coefficient_text import PI_NAMES, constant_value, names_in
+from magnus_ft.support.faults import Faults, shown
+
+_RESERVED = ("t", "T", "time", "for", "in", *PI_NAMES, *RESERVED_FUNCTIONS)
+
+
+def is_parameter_name(name: object) -> bool:
+    return (
+        isinstance(name, str) and name not in _RESERVED and bool(re.fullmatch(r"[^\W\d]\w*", name))
+    )
+
+
+def resolve_names(
+    time: object, parameters: Mapping[str, object], faults: Faults
+) -> dict[str, float]:
+    """The parameters and `T`, as floats. One that is faulty is recorded and becomes nan."""
+    definitions = {}
+    for name, value in parameters.items():
+        if name == "T" and isinstance(time, str) and time == "T":
+            time = value
+        elif name in _RESERVED:
+            faults.add(_place(name, "T" in parameters), f"the name {name!r} is reserved; rename it")
+        elif not is_parameter_name(name):
+            faults.add("parameters", f"{shown(name)} is no name; use letters, digits and _")
+        else:
+            definitions[name] = value
+    definitions["T"] = time
+    names = dict.fromkeys(definitions, math.nan)
+    for name in _in_order_of_need(definitions, faults):
+        with faults.at(_place(name)):
+            names[name] = _value(name, definitions[name], names)
+    return names
+
+
+def _value(name: str, definition: object, names: Mapping[str, float]) -> float:
+    if name == "T" and definition is None:
+        raise InputError("it is missing; give the total time, as in time = 10.0")
+    value = constant_value(definition, names)
+    if name == "T" and value <= 0:
+        raise InputError(f"{shown(definition)} is not positive; give a total time above 0")
+    return value
+
+
+def _place(name: str, as_parameter: bool = False) -> str:
+    return "time" if name == "T" and not as_parameter else f"parameter {name}"
+
+
+def _in_order_of_need(definitions: Mapping[str, object], faults: Faults) -> list[str]:
+    needs: dict[str, list[str]] = {name: [] for name in definitions}
+    for name, value in definitions.items():
+        if isinstance(value, str):
+            # A syntax error is reported when the value is read.
+            with contextlib.suppress(InputError):
+                needs[name] = sorted(names_in(value) & definitions.keys())
+    try:
+        return list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1]
+        faults.add(
+            _place(cycle[0]), f"it is defined by itself ({' -> '.join(cycle)}); give it a number"
+        )
+        return list(definitions)

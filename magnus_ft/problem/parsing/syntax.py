@@ -1,0 +1,287 @@
+"""The grammar that coefficients and operators share. It only builds a tree and runs nothing.
+
+whole      = sum {"for" names "in" call}          in an operator
+whole      = either ["if" either "else" whole]    in a coefficient
+either     = both {"or" both}
+both       = negation {"and" negation}
+negation   = {"not"} comparison
+comparison = mask {("<" | "<=" | ">" | ">=" | "==" | "!=") mask}
+mask       = sum {"&" sum} | sum {"|" sum}
+sum        = product {("+" | "-") product}
+product    = signed {("*" | "/" | "//" | "%") signed}     (operators may leave out "*")
+signed     = {"+" | "-"} atom [("**" | "^") signed]
+atom       = number | name | name "(" wholes ")" | name "[" sums "]" | "(" whole ")"
+"""
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.limits import MAX_BRACKET_DEPTH
+from magnus_ft.support.faults import shown
+
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:j(?!\w))?)"
+    r"|(?P<name>(?:(?:np|numpy|math|cmath|spe)\.)?[^\W\d]\w*)|(?P<symbol>\*\*|//|[<>=!]=|\S)"
+)
+_NEGATION = re.compile(r"not\b\s*[\w(]")
+_RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
+# Each operation is one character in a product's text.
+FLOOR_DIVISION = "\\"
+# Signs as they arrive when a formula is pasted from a paper; one character each, to keep positions.
+_TYPOGRAPHY = str.maketrans(
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{MULTIPLICATION SIGN}": "*", "·": "*"}
+)
+
+
+class Node(NamedTuple):
+    """A piece of syntax.
+
+    `kind` is number, name, call, index, sum, product, power, negate or loop. For a product, `text`
+    holds the symbol before each factor. For a loop it holds the variables, joined by commas, and
+    the children are the domain and the body. Conditions are of the kind operation, with the
+    keyword or symbol as their `text`.
+    """
+
+    kind: str
+    text: str
+    position: int
+    children: tuple["Node", ...] = ()
+
+    def walk(self) -> Iterator["Node"]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending.extend(reversed(node.children))
+
+
+def parse_expression(text: str) -> Node:
+    return _Parser(text, callables=None).parse()
+
+
+def parse_operator(text: str, callables: Collection[str]) -> Node:
+    """Only `callables` are called: any other name before a bracket multiplies it."""
+    return _Parser(text, callables).parse()
+
+
+def located(text: str, position: int, message: str) -> InputError:
+    """An error that quotes the text around a position."""
+    start, stop = max(position - 25, 0), position + 25
+    excerpt = "..." * (start > 0) + text[start:stop] + "..." * (stop < len(text))
+    return InputError(f"{excerpt!r}, character {position + 1}: {message}")
+
+
+def _sum_of(terms: list[Node]) -> Node:
+    return terms[0] if len(terms) == 1 else Node("sum", "", terms[0].position, tuple(terms))
+
+
+def _operation(word: str, parts: list[Node]) -> Node:
+    return parts[0] if len(parts) == 1 else Node("operation", word, parts[0].position, tuple(parts))
+
+
+class _Parser:
+    def __init__(self, text: str, callables: Collection[str] | None) -> None:
+        self.text = text
+        self.is_operator = callables is not None
+        self.callables = callables or ()
+        self.matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY))
+        self.depth = 0
+        self.token = Node("end", "", 0)
+        self.advance()
+
+    def parse(self) -> Node:
+        if self.token.kind == "end":
+            example = "X0 + 0.5 Z0 Z1" if self.is_operator else "0.5*cos(t)"
+            raise InputError(f"it is empty; write something like {example!r}")
+        tree = self.whole()
+        if self.token.kind != "end":
+            raise self.unexpected("an operation such as + or *")
+        return tree
+
+    def advance(self) -> Node:
+        current, match = self.token, next(self.matches, None)
+        if match is None:
+            self.token = Node("end", "", len(self.text))
+        else:
+            kind = "symbol" if match[0] in ("for", "in") else str(match.lastgroup)
+            self.token = Node(kind, match[0], match.start())
+        return current
+
+    def accept(self, symbol: str) -> bool:
+        found = self.token.text == symbol
+        if found:
+            self.advance()
+        return found
+
+    def expect(self, symbol: str) -> None:
+        if not self.accept(symbol):
+            raise self.unexpected(repr(symbol))
+
+    def unexpected(self, wanted: str) -> InputError:
+        found = "the end" if self.token.kind == "end" else shown(self.token.text)
+        message = f"found {found} where {wanted} belongs"
+        if self.token.text == ",":
+            message += "; write decimals with a point"
+        elif self.token.kind == "number" and self.is_operator:
+            message += "; write weights first and indices without a space, as in '0.5 X0'"
+        return located(self.text, self.token.position, message)
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_BRACKET_DEPTH:
+            message = f"nested deeper than the limit of {MAX_BRACKET_DEPTH}; flatten it"
+            raise located(self.text, self.token.position, message)
+
+    def whole(self) -> Node:
+        return self.looped() if self.is_operator else self.conditional()
+
+    def conditional(self) -> Node:
+        tree = self.joined("or", lambda: self.joined("and", self.negation))
+        if not self.accept("if"):
+            return tree
+        self.descend()
+        condition = self.joined("or", lambda: self.joined("and", self.negation))
+        self.expect("else")
+        tree = Node("operation", "if", tree.position, (condition, tree, self.conditional()))
+        self.depth -= 1
+        return tree
+
+    def joined(self, word: str, operand: Callable[[], Node]) -> Node:
+        parts = [operand()]
+        while self.accept(word):
+            parts.append(operand())
+        return _operation(word, parts)
+
+    def negation(self) -> Node:
+        if not _NEGATION.match(self.text, self.token.position):
+            return self.comparison()
+        self.descend()
+        tree = Node("operation", "not", self.advance().position, (self.negation(),))
+        self.depth -= 1
+        return tree
+
+    def comparison(self) -> Node:
+        """As in Python, a < b < c is (a < b) and (b < c)."""
+        first = left = self.mask()
+        links = []
+        while self.token.text in _RELATIONS:
+            relation, right = self.advance(), self.mask()
+            links.append(Node("operation", relation.text, relation.position, (left, right)))
+            left = right
+        return _operation("and", links) if links else first
+
+    def mask(self) -> Node:
+        """numpy's (a < t) & (t < b). On numbers these signs act on bits, so they are refused."""
+        parts, sign = [self.sum()], self.token
+        while sign.text in ("&", "|") and self.accept(sign.text):
+            parts.append(self.sum())
+        if len(parts) > 1 and not all(part.kind == "operation" for part in parts):
+            message = (
+                f"{sign.text} joins comparisons in brackets; write (t > 1) {sign.text} (t < 2)"
+            )
+            raise located(self.text, sign.position, message)
+        return _operation("and" if sign.text == "&" else "or", parts)
+
+    def looped(self) -> Node:
+        summands, loops = self.summands(), []
+        while self.accept("for"):
+            self.descend()
+            variables = [self.name()]
+            while self.accept(","):
+                variables.append(self.name())
+            self.expect("in")
+            domain = self.call(self.name())
+            loops.append((",".join(variable.text for variable in variables), domain))
+        if loops and len(summands) > 1:
+            self.check_looped(summands, {name for names, _ in loops for name in names.split(",")})
+        tree = _sum_of(summands)
+        # As in Python, the first loop is the outermost.
+        for names, domain in reversed(loops):
+            tree = Node("loop", names, domain.position, (domain, tree))
+        self.depth -= len(loops)
+        return tree
+
+    def check_looped(self, summands: list[Node], variables: set[str]) -> None:
+        """Whoever writes `Z0 + X[i] for i in ...` rarely wants Z0 once for each i."""
+        for summand in summands:
+            if not any(node.kind == "name" and node.text in variables for node in summand.walk()):
+                message = (
+                    "the loop would repeat this part, which has no loop variable; write "
+                    "'a + (b for ...)', or '(a + b) for ...' if that is meant"
+                )
+                raise located(self.text, summand.position, message)
+
+    def sum(self) -> Node:
+        return _sum_of(self.summands())
+
+    def summands(self) -> list[Node]:
+        terms = [self.product()]
+        while self.token.text in ("+", "-"):
+            sign, term = self.advance(), self.product()
+            terms.append(term if sign.text == "+" else Node("negate", "", sign.position, (term,)))
+        return terms
+
+    def product(self) -> Node:
+        symbols, factors = ["*"], [self.signed()]
+        while True:
+            token = self.token
+            if token.text in ("*", "/", "//", "%"):
+                symbols.append(self.advance().text.replace("//", FLOOR_DIVISION))
+            elif self.is_operator and (token.kind == "name" or token.text == "("):
+                symbols.append("*")
+            else:
+                break
+            factors.append(self.signed())
+        if len(factors) == 1:
+            return factors[0]
+        return Node("product", "".join(symbols), factors[0].position, tuple(factors))
+
+    def signed(self) -> Node:
+        self.descend()
+        position, negative = self.token.position, False
+        while self.token.text in ("+", "-"):
+            negative ^= self.advance().text == "-"
+        tree = self.atom()
+        if self.accept("**") or self.accept("^"):
+            tree = Node("power", "", tree.position, (tree, self.signed()))
+        self.depth -= 1
+        return Node("negate", "", position, (tree,)) if negative else tree
+
+    def atom(self) -> Node:
+        if self.token.kind == "number":
+            if math.isinf(float(self.token.text.removesuffix("j"))):
+                message = "the number is larger than 1e308; rescale the units"
+                raise located(self.text, self.token.position, message)
+            return self.advance()
+        if self.accept("("):
+            tree = self.whole()
+            self.expect(")")
+            return tree
+        if self.token.kind != "name":
+            raise self.unexpected("a number, a name or '('")
+        name = self.advance()
+        if self.is_operator and self.accept("["):
+            return Node("index", name.text, name.position, self.arguments("]"))
+        if self.token.text == "(" and (not self.is_operator or name.text in self.callables):
+            return self.call(name)
+        return name
+
+    def name(self) -> Node:
+        if self.token.kind != "name":
+            raise self.unexpected("a name")
+        return self.advance()
+
+    def call(self, name: Node) -> Node:
+        self.expect("(")
+        return Node("call", name.text, name.position, self.arguments(")"))
+
+    def arguments(self, closing: str) -> tuple[Node, ...]:
+        argument = self.sum if self.is_operator else self.conditional
+        arguments = [argument()]
+        while self.accept(","):
+            arguments.append(argument())
+        self.expect(closing)
+        return tuple(arguments)
