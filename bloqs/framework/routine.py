@@ -1,7 +1,6 @@
 """The base class of our Bloqs, with their adjoint and controlled forms."""
 
 import abc
-from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
@@ -30,11 +29,14 @@ class Routine(Bloq):
     # Registers that start at zero and exist only on the right.
     outputs: ClassVar[tuple[str, ...]] = ()
 
-    build: ClassVar[Callable[..., None]]
-
     @property
     @abc.abstractmethod
-    def registers(self) -> Registers: ...
+    def registers(self) -> Registers:
+        """The name and size of each register, in the order of the signature."""
+
+    def build(self, circuit: Builder, *args: Any, **kwargs: Any) -> None:
+        """Apply the gates to `circuit`. Each register's wires arrive as a keyword of its name."""
+        raise NotImplementedError(f"{type(self).__name__} has no `build` method. Give it one.")
 
     @cached_property
     def signature(self) -> Signature:
