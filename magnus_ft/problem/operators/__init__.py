@@ -1,0 +1,7 @@
+"""The operators that the terms of H multiply: one interface, and each kind that implements it.
+
+A new kind of operator is a subclass of `operator.Operator`, in a file of its own here. The layers
+above ask that interface, and `pauli_only` lists the few jobs that need Pauli strings instead.
+
+It may import `coefficients`, `parsing` and `support`. Importing it must not import Qualtran.
+"""

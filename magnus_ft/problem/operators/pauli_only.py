@@ -1,0 +1,26 @@
+"""The jobs that need Pauli strings, and why. Everything else works on any `Operator`."""
+
+import enum
+
+from magnus_ft.errors import InputError
+from magnus_ft.problem.operators.operator import Operator
+from magnus_ft.problem.operators.pauli_sum import PauliSum
+
+
+class PauliOnly(enum.Enum):
+    """Each value says what the job does with the strings."""
+
+    FRAME = "A frame is fast-forwarded by a rotation for each Pauli string"
+    PRODUCT_FORMULA = "A product formula exponentiates each Pauli string by a rotation"
+    FLOQUET = "Floquet-Magnus averaging multiplies out the commutators of Pauli strings"
+    SCHEDULE = "A schedule lists the Pauli strings of each exponential"
+
+    def strings(self, operator: Operator) -> PauliSum:
+        """`operator` as a Pauli sum.
+
+        Raises:
+            InputError: If it is of another kind.
+        """
+        if not isinstance(operator, PauliSum):
+            raise InputError(f"{self.value}, but {operator} has none. Give it as Pauli strings.")
+        return operator
