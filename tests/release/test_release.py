@@ -7,6 +7,8 @@ import attrs
 import pytest
 
 import magnus_ft
+from bloqs.framework import Deferred
+from magnus_ft.analysis.qsp import completion, two_way
 from tests.release.digest import circuit_digest
 from tests.release.surface import surface
 
@@ -43,3 +45,17 @@ def test_a_saved_plan_opens_with_the_same_circuit_error_and_cost(name, tmp_path)
     assert (attrs.asdict(plan.error), attrs.asdict(plan.cost)) == (saved["error"], saved["cost"])
     magnus_ft.save_plan(plan, tmp_path / "again.json")
     assert magnus_ft.load_plan(tmp_path / "again.json") == plan
+
+
+def test_the_digest_follows_a_polynomial_and_not_the_choice_of_its_phase_factors(monkeypatch):
+    plan = magnus_ft.load_plan(HERE.parent / "planning" / "saved_plans" / "sort-free.plan.json")
+    bloq = plan.part("step").step
+    tau, degree = bloq.phases.arguments
+    phases, digest, roots = bloq.phases(), circuit_digest(bloq), completion._balanced_square_roots
+    monkeypatch.setattr(completion, "_balanced_square_roots", lambda r: [-h for h in roots(r)])
+    mirrored, longer = (
+        attrs.evolve(bloq, phases=Deferred(two_way._phases.__wrapped__, (each, degree)))
+        for each in (tau, tau * 1001 / 1000)
+    )
+    assert mirrored.phases() != phases
+    assert circuit_digest(mirrored) == digest != circuit_digest(longer)
