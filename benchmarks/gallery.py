@@ -6,8 +6,8 @@ from pathlib import Path
 import magnus_ft
 from benchmarks import common
 from magnus_ft.costs.rollup import cost_of
+from magnus_ft.display import notation
 from magnus_ft.gallery import examples
-from magnus_ft.output import notation
 from magnus_ft.output.graphs.calls import draw, landmark_tree
 
 _SIZES = ("order", "degree", "steps", "count", "bitsize", "time_bitsize", "key_bitsize")

@@ -1,11 +1,11 @@
 """Translation between a Program and Qualtran's CompositeBloq."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import count
-from typing import Any
 
 import numpy as np
-from qualtran import Bloq, BloqBuilder, CompositeBloq, QAny, QBit, Register, Side, Soquet
+import qualtran
+from qualtran import Bloq, BloqBuilder, CompositeBloq, QAny, QBit, Register, Side, Soquet, SoquetT
 from qualtran.bloqs.basic_gates import ZeroEffect, ZeroState
 from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Partition, Split
 
@@ -23,8 +23,13 @@ def _elements(bloq: Bloq, wires: Wires) -> Iterator[tuple[Register, tuple[int, .
             start += register.bitsize
 
 
-def _element(soquets: Any, index: tuple[int, ...]) -> Soquet:
+def _element(soquets: SoquetT, index: tuple[int, ...]) -> Soquet:
     return soquets[index] if index else soquets
+
+
+def _port(soquet: Soquet) -> Hashable:
+    """Where `soquet` comes from. After Qualtran 0.7 a soquet itself cannot always be hashed."""
+    return soquet.binst, soquet.reg.name, soquet.idx
 
 
 class _LiveWires:
@@ -42,7 +47,7 @@ class _LiveWires:
         self._soquets[group] = soquet
         self._group_of.update(dict.fromkeys(group, group))
 
-    def take(self, group: Wires, dtype: Any) -> Soquet:
+    def take(self, group: Wires, dtype: qualtran.QDType) -> Soquet:
         if group in self._soquets:
             for wire in group:
                 del self._group_of[wire]
@@ -63,9 +68,9 @@ class _LiveWires:
                 group = whole if set(whole) <= set(wires) else (wire,)
                 self._builder.free(self.take(group, QAny(len(group))))
 
-    def take_registers(self, bloq: Bloq, wires: Wires, side: Side) -> dict[str, Any]:
+    def take_registers(self, bloq: Bloq, wires: Wires, side: Side) -> dict[str, SoquetT]:
         """The soquets of the registers on `side`. Wires that are not on that side are freed."""
-        soquets: dict[str, Any] = {}
+        soquets: dict[str, SoquetT] = {}
         for register, index, group in _elements(bloq, wires):
             if not register.side & side:
                 self.free(list(group))
@@ -76,15 +81,17 @@ class _LiveWires:
                 soquets[register.name] = self.take(group, register.dtype)
         return soquets
 
-    def put_registers(self, bloq: Bloq, wires: Wires, side: Side, soquets: dict[str, Any]) -> None:
+    def put_registers(
+        self, bloq: Bloq, wires: Wires, side: Side, soquets: dict[str, SoquetT]
+    ) -> None:
         for register, index, group in _elements(bloq, wires):
             if register.side & side:
                 self.put(group, _element(soquets[register.name], index))
 
 
 def add_program(
-    builder: BloqBuilder, bloq: Bloq, program: Program, inputs: dict[str, Any]
-) -> dict[str, Any]:
+    builder: BloqBuilder, bloq: Bloq, program: Program, inputs: dict[str, SoquetT]
+) -> dict[str, SoquetT]:
     """Add the calls of `program`, the body of `bloq`, to `builder`, and return its outputs."""
     own = tuple(range(register_bits(bloq)))
     live = _LiveWires(builder)
@@ -104,12 +111,11 @@ def read_program(bloq: Bloq, composite: CompositeBloq) -> Program:
     """The Program of a Bloq from elsewhere, given its decomposition."""
     own = tuple(range(register_bits(bloq)))
     held: set[int] = set()
-    carried: dict[Soquet, Wires] = {}
+    carried: dict[Hashable, Wires] = {}
     calls: list[Call] = []
-    _, inputs = BloqBuilder.from_signature(bloq.signature)
     for register, index, group in _elements(bloq, own):
         if register.side & Side.LEFT:
-            carried[_element(inputs[register.name], index)] = group
+            carried[qualtran.LeftDangle, register.name, index] = group
             held.update(group)
 
     def fresh(size: int) -> Wires:
@@ -118,8 +124,8 @@ def read_program(bloq: Bloq, composite: CompositeBloq) -> Program:
         held.update(wires)
         return wires
 
-    def gather(soquets: Any) -> Wires:
-        return tuple(wire for soquet in np.ravel(soquets) for wire in carried.pop(soquet))
+    def gather(soquets: SoquetT) -> Wires:
+        return tuple(wire for soquet in np.ravel(soquets) for wire in carried.pop(_port(soquet)))
 
     for instance, lefts, rights in composite.iter_bloqsoqs():
         callee = instance.bloq
@@ -139,7 +145,7 @@ def read_program(bloq: Bloq, composite: CompositeBloq) -> Program:
         held.difference_update(consumed)
         for soquet in (soquet for soquets in rights for soquet in np.ravel(soquets)):
             size = soquet.reg.bitsize
-            carried[soquet], outputs = tuple(outputs[:size]), outputs[size:]
+            carried[_port(soquet)], outputs = tuple(outputs[:size]), outputs[size:]
 
     final = composite.final_soqs()
     moves: dict[int, int] = {}

@@ -35,20 +35,20 @@ def run(arguments: argparse.Namespace) -> int:
     path = destination(arguments, f"{subject}.{arguments.format or 'svg'}")
     form = drawing_format(path, arguments.format)
     chosen = one_plan(plan_or_problem(arguments), arguments)
-    from magnus_ft.output import wording
+    from magnus_ft.display.problem_text import title
+    from magnus_ft.display.summary import caveats
     from magnus_ft.output.graphs import call_graph, wiring_diagram
     from magnus_ft.output.graphs.calls import KEY
-    from magnus_ft.planning.planner import Estimate
+    from magnus_ft.planning.plans.estimate import Estimate
 
-    bloq, title = chosen.part(arguments.part, arguments.step), wording.title(chosen.problem)
+    bloq, summary = chosen.part(arguments.part, arguments.step), chosen.summary
     # The plan itself can say what kind of segment each of its Bloqs is.
     drawn = chosen if arguments.part == "evolution" else bloq
-    style: dict[str, Any] = {"title": title, "synthesis": chosen.synthesis}
+    style: dict[str, Any] = {"title": title(chosen.problem), "synthesis": chosen.synthesis}
     if arguments.wiring is None:
         missed = "" if chosen.meets_error else ", which misses the target error"
-        # The graph names its cost model itself.
-        caveats = [each for each in wording.caveats([chosen]) if each != wording.pricing(chosen)]
-        key = [f"The {wording.plan_name(chosen)}{missed}.", *caveats, *KEY]
+        # The graph names its cost model itself, so the first caveat is left out.
+        key = [f"The {summary.name}{missed}.", *caveats([summary])[1:], *KEY]
         drawing = call_graph(drawn, depth=arguments.depth, gates=arguments.gates, key=key, **style)
     else:
         drawing = wiring_diagram(drawn, arguments.wiring or None, **style)
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps({**Estimate((chosen,)).to_dict(), "path": path}))
     else:
         # On standard error, so that -o /dev/stdout gives the drawing alone.
-        print(f"Wrote {path}: the {wording.plan_name(chosen)}.", file=sys.stderr)
+        print(f"Wrote {path}: the {summary.name}.", file=sys.stderr)
     return 0
 
 

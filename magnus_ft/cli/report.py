@@ -31,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     path = destination(arguments, "report.html")
     problem = load_problem(arguments)
-    from magnus_ft.output import wording
     from magnus_ft.output.report import report
 
     # Only the file's name, so that a report can be shared without its author's folders.
@@ -50,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps({**made.estimate.to_dict(), "comparison": comparison, "path": path}))
     else:
         # On standard error, so that -o /dev/stdout gives the page alone.
-        print(f"{wording.recommendation(made.headline)}\nWrote {path}.", file=sys.stderr)
+        print(f"{made.headline.summary.recommendation}\nWrote {path}.", file=sys.stderr)
     return 0
 
 

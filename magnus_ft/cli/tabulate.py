@@ -35,7 +35,7 @@ def tabulate(arguments: argparse.Namespace, planner: str) -> int:
     problem = saved.problem if saved else load_problem(arguments)
     machine = machine_options(arguments)
     from magnus_ft.costs.physical import physical_cost
-    from magnus_ft.output.plan_tables import estimate_table
+    from magnus_ft.output.cost_tables import estimate_table
     from magnus_ft.output.text import estimate_text
 
     found = (

@@ -4,8 +4,11 @@ import textwrap
 from collections.abc import Sequence
 
 from magnus_ft.costs.physical import PhysicalCost
-from magnus_ft.output import plan_tables, wording
-from magnus_ft.output.table import Column, Table
+from magnus_ft.display import plan_tables
+from magnus_ft.display.problem_text import title
+from magnus_ft.display.summary import caveats
+from magnus_ft.display.table import Column, Table
+from magnus_ft.output.cost_tables import physical_table
 from magnus_ft.planning.plans.estimate import Estimate
 
 WIDTH = 100
@@ -15,37 +18,34 @@ _MARKS = {"cheapest": "*", "misses the target": "!", "measured": "~", "uncertifi
 
 def estimate_text(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> str:
     """The table, the recommendation, its error budget, and `physical` if there is one a plan."""
-    best = estimate.best
-    subject = "" if wording.compares_methods(estimate) else f"; the {best.builder.label}"
+    summary, best = estimate.summary, estimate.best.summary
+    subject = "" if summary.compares_methods else f"; the {best.label}"
     blocks = [
-        _wrapped(wording.title(best.problem), wording.request(best) + subject),
+        _wrapped(title(best.problem), best.request + subject),
         _plan_lines(estimate),
-        _wrapped(
-            wording.recommendation(estimate),
-            *wording.alternatives(estimate),
-            *wording.caveats(estimate.plans),
-        ),
+        _wrapped(summary.recommendation, *summary.alternatives, *caveats(summary.plans)),
         _titled(plan_tables.budget_table(best)),
     ]
-    if best.parts:
+    if best.segments:
         blocks.append(_titled(plan_tables.segments_table(best)))
     if physical:
-        blocks.append(_titled(plan_tables.physical_table(estimate, physical)))
+        blocks.append(_titled(physical_table(estimate, physical)))
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
 def _plan_lines(estimate: Estimate) -> list[str]:
-    plans, remarks = estimate.plans, plan_tables.remarks(estimate)
+    plans, summary = estimate.plans, estimate.summary
+    remarks = plan_tables.remarks(summary)
     leading = [Column("", ["".join(_MARKS[remark] for remark in each) for each in remarks])]
     used = {remark for each in remarks for remark in each}
     key = [f"{mark} {remark}" for remark, mark in _MARKS.items() if remark in used]
-    if wording.compares_methods(estimate):
+    if summary.compares_methods:
         # The full names leave no room for the numbers.
         leading.append(Column("method", [plan.construction or plan.method for plan in plans]))
         magnus = [plan.construction for plan in plans if plan.construction]
         key += [f"(Magnus: {', '.join(magnus)})"] if magnus else []
     for exact_below in (1e9, 1e7, 1e5, 1e3):
-        lines = Table("", [*leading, *plan_tables.plan_columns(plans, exact_below)]).lines()
+        lines = Table("", [*leading, *plan_tables.plan_columns(summary.plans, exact_below)]).lines()
         if max(map(len, lines)) <= WIDTH:
             break
     else:

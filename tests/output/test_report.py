@@ -12,7 +12,6 @@ from playwright.sync_api import sync_playwright
 import magnus_ft
 from magnus_ft import Problem
 from magnus_ft.errors import InputError, InputWarning
-from magnus_ft.output import wording
 from magnus_ft.output.report.curves import Curves, best_known, cost_curves
 from magnus_ft.output.report.findings import Findings
 from magnus_ft.output.report.inputs import inputs
@@ -50,7 +49,7 @@ def test_it_opens_with_the_recommendation_and_has_every_section(full):
     opening = prose(made.html.partition("<section")[0])
     cheapest = magnus_ft.plan(RAMP, method="best", error=1e-2)
     assert made.headline.best.cost.t_count <= cheapest.cost.t_count
-    assert f"Use the {wording.plan_name(made.headline.best)}" in opening
+    assert f"Use the {made.headline.best.summary.name}" in opening
     assert f"takes {made.estimate.best.cost.t_count:,} T gates" in opening
     assert "priced by unitary synthesis" in opening
     assert "Left out, floquet: " in prose(made.html)
@@ -144,7 +143,7 @@ def test_the_narrow_plan_is_named_and_a_closed_box_holds_its_calls():
     asked = Estimate((wide,))
     found = Findings(asked, Estimate((wide,), across_methods=True, narrow=narrow), None, None)
     made = filled(found, {}, inputs(wide.problem, (), {}))
-    assert f"For half the qubits, use the {wording.plan_name(narrow)}" in prose(made)
+    assert f"For half the qubits, use the {narrow.summary.name}" in prose(made)
     closed = re.findall(r"<details>\s*<summary class=.box.*?<b>(.*?)<.*?<ul>(.*?)</ul>", made, re.S)
     assert "HAM-T" in dict(closed)["PaperTerm(1) "]
 

@@ -10,9 +10,8 @@ import pytest
 
 import magnus_ft
 from magnus_ft.costs.physical import physical_cost
-from magnus_ft.output.notebook import estimate_html, plan_html
-from magnus_ft.output.plan_tables import estimate_table
-from magnus_ft.output.table import Column, Table
+from magnus_ft.display.table import Column, Table
+from magnus_ft.output.cost_tables import estimate_table
 from magnus_ft.output.text import estimate_text
 from magnus_ft.planning.design import ErrorBudget
 from magnus_ft.planning.plans.estimate import Estimate
@@ -77,14 +76,14 @@ def test_markdown_keeps_words_as_text():
 
 def test_html_keeps_words_as_text():
     chosen = plan(title=AWKWARD)
-    for page in (TABLE.html(), plan_html(chosen), estimate_html(Estimate((chosen,)))):
+    for page in (TABLE.html(), chosen._repr_html_(), Estimate((chosen,))._repr_html_()):
         assert "<script" not in page and html.escape(AWKWARD) in page
 
 
 def test_a_notebook_shows_the_cost_and_whether_the_target_is_met():
-    assert f">{plan().cost.t_count:,}<" in plan_html(plan())
-    assert "misses the target" in plan_html(plan())
-    assert "misses the target" not in plan_html(met(plan()))
+    assert f">{plan().cost.t_count:,}<" in plan()._repr_html_()
+    assert "misses the target" in plan()._repr_html_()
+    assert "misses the target" not in met(plan())._repr_html_()
 
 
 def test_the_cheapest_plan_that_meets_the_error_is_marked_and_the_misses_flagged():

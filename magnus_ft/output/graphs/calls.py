@@ -8,10 +8,10 @@ from bloqs.framework import width
 from bloqs.magnus.paper import PaperTerm
 from magnus_ft.costs.rollup import cost_model_of
 from magnus_ft.costs.synthesis import T_PER_TOFFOLI, CostModel
+from magnus_ft.display.notation import count, counted, percent
 from magnus_ft.errors import InputError
 from magnus_ft.output.graphs.call_tree import LANDMARKS, Branch
 from magnus_ft.output.graphs.graphviz import FAINT, Drawing, digraph, stacked, text
-from magnus_ft.output.notation import count, counted, percent
 from magnus_ft.support.faults import shown
 
 KEY = (

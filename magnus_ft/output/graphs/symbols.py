@@ -10,7 +10,7 @@ from qualtran.bloqs.mcmt import And
 
 from bloqs.framework import Controlled, Inverse, gates
 from bloqs.primitives.bitwise import Transversal
-from magnus_ft.output.notation import one_line
+from magnus_ft.display.notation import one_line
 
 _MINUS = "\N{MINUS SIGN}"
 

@@ -15,11 +15,11 @@ from bloqs.framework.flatten import program_of
 from bloqs.framework.program import Call, register_bits
 from magnus_ft.costs.rollup import cost_model_of, tally
 from magnus_ft.costs.synthesis import CostModel
+from magnus_ft.display.notation import count, one_line
 from magnus_ft.output.graphs.call_tree import drawable, find, segment_captions
 from magnus_ft.output.graphs.calls import prices
 from magnus_ft.output.graphs.graphviz import FAINT, INK, LINE, Drawing, digraph, stacked, text
 from magnus_ft.output.graphs.symbols import Letter, Mark, Symbol, look_of, register_names
-from magnus_ft.output.notation import count, one_line
 
 _KEY = (
     "Time runs to the right. A thick line is several qubits, and a gate on it acts on each. Work "

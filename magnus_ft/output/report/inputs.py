@@ -8,8 +8,8 @@ from importlib import metadata
 from typing import Any, NamedTuple
 
 import magnus_ft
+from magnus_ft.display.notation import one_line, setting
 from magnus_ft.errors import InputError
-from magnus_ft.output.notation import one_line, setting
 from magnus_ft.problem import Problem
 from magnus_ft.problem.files.problem_json import problem_to_dict
 

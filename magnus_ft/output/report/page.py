@@ -10,7 +10,10 @@ from markupsafe import Markup
 
 from magnus_ft.costs.breakdown import breakdown
 from magnus_ft.costs.physical import physical_cost
-from magnus_ft.output import notation, plan_tables, wording
+from magnus_ft.display import notation, plan_tables, problem_text
+from magnus_ft.display.summary import caveats
+from magnus_ft.display.table import Column, Table
+from magnus_ft.output import cost_tables
 from magnus_ft.output.graphs import calls
 from magnus_ft.output.report import plots
 from magnus_ft.output.report.curves import Curves
@@ -18,7 +21,6 @@ from magnus_ft.output.report.findings import Findings
 from magnus_ft.output.report.inputs import SAVED_NAME, Inputs
 from magnus_ft.output.report.slow_hamiltonian import slow_part
 from magnus_ft.output.report.traces import traces
-from magnus_ft.output.table import Column, Table
 from magnus_ft.planning.plans.estimate import Estimate
 from magnus_ft.planning.plans.plan import Plan
 
@@ -33,11 +35,12 @@ def page(found: Findings, machine: dict[str, float], inputs: Inputs) -> str:
     return _template().render(
         found=found,
         plan=best,
+        summary=best.summary,
         problem=best.problem,
         traces=plotted,
         coefficient_plot=plots.coefficient_plot(plotted, best) if plotted else None,
         slow=slow_part(headline.plans),
-        records=plan_tables.records_table(headline, physical),
+        records=cost_tables.records_table(headline, physical),
         split=split,
         tree=calls.call_tree(best, hidden_levels=_HIDDEN_LEVELS),
         graph=calls.call_graph(best).svg,
@@ -45,22 +48,22 @@ def page(found: Findings, machine: dict[str, float], inputs: Inputs) -> str:
         physical=next(
             cost for cost, plan in zip(physical, headline.plans, strict=True) if plan is best
         ),
-        physical_table=plan_tables.physical_table(headline, physical),
+        physical_table=cost_tables.physical_table(headline, physical),
         inputs=inputs,
         saved_name=SAVED_NAME,
     )
 
 
 def _points_table(curves: Curves) -> Table:
-    plans = [plan for line in curves.lines for plan in line]
+    plans = [plan.summary for line in curves.lines for plan in line]
     return Table(
         "The computed points",
         [
-            Column("method", [wording.method_name(plan) for plan in plans]),
+            Column("method", [plan.heading for plan in plans]),
             Column("target", [plan.target for plan in plans], notation.setting),
             *plan_tables.plan_columns(plans),
         ],
-        wording.caveats(plans),
+        caveats(plans),
     )
 
 
@@ -94,7 +97,7 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    modules = {"notation": notation, "plots": plots, "tables": plan_tables, "wording": wording}
+    modules = {"notation": notation, "plots": plots, "tables": plan_tables, "costs": cost_tables}
     filters: dict[str, Any] = {
         "data_url": _data_url,
         "points_table": _points_table,
@@ -103,6 +106,6 @@ def _template() -> jinja2.Template:
         "unbroken": _unbroken,
         "with_every_subroutine": _with_every_subroutine,
     }
-    environment.globals |= modules
+    environment.globals |= {**modules, "text": problem_text, "caveats": caveats}
     environment.filters |= filters
     return environment.get_template("report.html")

@@ -10,7 +10,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from magnus_ft.output import notation, wording
+from magnus_ft.display import notation
 from magnus_ft.output.graphs.graphviz import FAINT, INK, LINE
 from magnus_ft.output.report.curves import Curves
 from magnus_ft.output.report.traces import Trace
@@ -125,7 +125,7 @@ def qubit_plot(headline: Estimate, plans: Sequence[Plan]) -> Plot:
     def draw(axes: Axes, is_narrow: bool) -> None:
         for plan in meeting:
             is_best = any(plan is each for each in headline.plans)
-            style = {"label": wording.method_name(plan)} if is_best else {"alpha": 0.35}
+            style = {"label": plan.summary.heading} if is_best else {"alpha": 0.35}
             point = float(plan.cost.qubits), float(plan.cost.t_count)
             axes.plot(*point, **_style(plan), markersize=7 if is_best else 4.5, ls="", **style)
         _ring(axes, headline.best.cost.qubits, headline.best, "Recommended")
@@ -151,7 +151,7 @@ def error_plot(curves: Curves, best: Plan) -> Plot:
                 markersize=5.5,
                 linestyle=":",
                 linewidth=1.3,
-                label=wording.method_name(line[0]),
+                label=line[0].summary.heading,
             )
         if best.meets_error:
             _ring(axes, best.target, best, "Recommended")

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from magnus_ft.output import wording
-from magnus_ft.output.table import Column, Table
+from magnus_ft.display import problem_text
+from magnus_ft.display.table import Column, Table
 from magnus_ft.planning.methods.base import EVOLUTION, SteppedMethod
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.planning.plans.segment import Segment
 from magnus_ft.problem import Constant, PauliSum, Term
+from magnus_ft.problem.operators.pauli_only import PauliOnly
 
 _MOST_ROWS, _PROBES = 10, 201
 
@@ -55,21 +56,25 @@ def slow_part(plans: Sequence[Plan]) -> SlowPart | None:
             Column("coefficient", [row.coefficient for row in rows]),
         ],
     )
-    return SlowPart(plan, segment, sum(len(term.operator.terms) for term in terms), table)
+    return SlowPart(plan, segment, sum(len(_strings(term).terms) for term in terms), table)
+
+
+def _strings(term: Term) -> PauliSum:
+    return PauliOnly.FLOQUET.strings(term.operator)
 
 
 def _rows(term: Term, times: np.ndarray) -> list[_Row]:
     """One for each weight, so that a chain's hundred equal strings are a single row."""
     by_weight = defaultdict(list)
-    for string, weight in term.operator.terms:
+    for string, weight in _strings(term).terms:
         by_weight[float(f"{weight:.6g}")].append((string, 1.0))
     peak = float(np.abs(term.coefficient(times)).max())
     heaviest = sorted(by_weight, key=abs, reverse=True)[:_MOST_ROWS] if peak else []
     return [
         _Row(
             abs(weight) * peak,
-            wording.formula(Constant(weight) * term.coefficient),
-            wording.operator(PauliSum.of(by_weight[weight])),
+            problem_text.formula(Constant(weight) * term.coefficient),
+            problem_text.operator(PauliSum.of(by_weight[weight])),
         )
         for weight in heaviest
     ]

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from magnus_ft.display.notebook import estimate_html
+from magnus_ft.display.summary import EstimateSummary
 from magnus_ft.planning.plans.plan import Plan
 
 
@@ -56,7 +58,19 @@ class Estimate:
             document["narrow"] = self.narrow and self.narrow.to_dict()
         return document
 
-    def _repr_html_(self) -> str:
-        from magnus_ft.output.notebook import estimate_html
+    @property
+    def summary(self) -> EstimateSummary:
+        """The facts that tables and sentences about the estimate are made from."""
+        kinds = {(plan.method, plan.construction) for plan in self.plans}
+        return EstimateSummary(
+            plans=[plan.summary for plan in self.plans],
+            best=self.best.summary,
+            best_index=self.best_index,
+            minimize=self.minimize,
+            left_out=self.left_out,
+            narrow=self.narrow.summary if self.narrow else None,
+            compares_methods=self.across_methods or len(kinds) > 1,
+        )
 
-        return estimate_html(self)
+    def _repr_html_(self) -> str:
+        return estimate_html(self.summary)

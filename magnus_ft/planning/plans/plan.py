@@ -16,8 +16,10 @@ from bloqs.framework.to_cirq import to_circuit
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.costs.rollup import Cost, cost_model_of, cost_of, tally
 from magnus_ft.costs.synthesis import CostModel
+from magnus_ft.display.notebook import plan_html
+from magnus_ft.display.summary import PlanSummary
 from magnus_ft.errors import InputError
-from magnus_ft.planning.circuits.users_oracle import later_by, require_gates
+from magnus_ft.planning.circuits.users_oracle import OracleCost, later_by, require_gates
 from magnus_ft.planning.design import Design, ErrorBudget
 from magnus_ft.planning.methods import method_class
 from magnus_ft.planning.methods.base import Method, SteppedMethod
@@ -139,7 +141,7 @@ class Plan:
         return BlockProduct(tuple(segment.evolution for segment in self.parts), max(between, 0.0))
 
     @cached_property
-    def bloq(self) -> Any:
+    def bloq(self) -> Routine:
         """The whole evolution, under its control if it has one."""
         return Controlled(self.evolution) if self.controlled else self.evolution
 
@@ -204,10 +206,25 @@ class Plan:
             "segments": [segment.to_dict(self.problem.start) for segment in self.segments],
         }
 
-    def _repr_html_(self) -> str:
-        from magnus_ft.output.notebook import plan_html
+    @cached_property
+    def summary(self) -> PlanSummary:
+        """The facts that tables and sentences about the plan are made from."""
+        same = ("problem", "target", "order", "steps", "points", "degree", "cost", "cost_model")
+        has_oracle = self.cost.queries is not None
+        unproved = "measured" if self.bound == "measured" else "uncertified"
+        return PlanSummary(
+            **{name: getattr(self, name) for name in (*same, "controlled", "meets_error")},
+            label=self.builder.label,
+            errors={**attrs.asdict(self.error), "total": self.error.total},
+            evidence="proved" if self.certified else unproved,
+            has_free_oracle=has_oracle and self.oracle == "exact",
+            has_stated_oracle=has_oracle and isinstance(self.oracle, OracleCost),
+            segments=[segment.to_dict(self.problem.start) for segment in self.parts],
+            notes=[*self.model.caveats, *filter(None, [self.problem.encoding])],
+        )
 
-        return plan_html(self)
+    def _repr_html_(self) -> str:
+        return plan_html(self.summary)
 
 
 def require_plan(plan: object) -> None:

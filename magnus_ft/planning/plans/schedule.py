@@ -13,6 +13,7 @@ from magnus_ft.planning.design import Design
 from magnus_ft.planning.methods.scheduled import ScheduledMethod
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.problem import PauliSum
+from magnus_ft.problem.operators.pauli_only import PauliOnly
 
 
 @attrs.frozen
@@ -42,7 +43,8 @@ class Schedule:
     def operators(self) -> tuple[PauliSum, ...]:
         """Those of all the segments, each once."""
         formulas = (method.formula(design) for method, design in self.parts)
-        return tuple(dict.fromkeys(each for formula in formulas for each in formula.operators))
+        distinct = dict.fromkeys(each for formula in formulas for each in formula.operators)
+        return tuple(map(PauliOnly.SCHEDULE.strings, distinct))
 
     @property
     def phase(self) -> Fraction:

@@ -11,24 +11,26 @@ from magnus_ft.planning.options import Options
 class Standing(enum.IntEnum):
     """How well a circuit does what was asked, from best to worst."""
 
-    AS_ASKED = enum.auto()
-    # It misses the error, and only because of what the user fixed.
-    MISSES_AS_FIXED = enum.auto()
     MISSES = enum.auto()
-    TOO_WIDE = enum.auto()
 
 
 class Rank(NamedTuple):
-    """Lower is better.
+    """The place of a circuit in the order of preference. Fields compare in turn; lower is better.
+
+    At most one of the first three is set, and they name ever milder ways to fail the request.
 
     Attributes:
-        excess: The error of a circuit that `MISSES`, or the qubits of one that is `TOO_WIDE`.
+        excess_qubits: The qubits of a circuit that is wider than the cap, and else 0.
+        excess_error: The error of a circuit that misses the target of its own accord, and else 0.
+        misses_as_fixed: It misses the target, but only because of what the user fixed.
         uncounted: The circuit lacks what is to be minimised, so `price` is its T count.
         price: What is to be minimised.
+        t_count, qubits, error: These settle a tie.
     """
 
-    standing: Standing
-    excess: float
+    excess_qubits: int
+    excess_error: float
+    misses_as_fixed: bool
     uncounted: bool
     price: float
     t_count: int
@@ -37,21 +39,28 @@ class Rank(NamedTuple):
 
     @classmethod
     def of(cls, cost: Cost, error: float, options: Options, *, faithful: bool = True) -> "Rank":
-        standing, excess = Standing.AS_ASKED, 0.0
+        """The rank of a circuit with this `cost` and `error`, for a request with these `options`.
+
+        The circuit is `faithful` if only what the user fixed can make it miss the target.
+        """
+        faults: tuple[int, float, bool] = 0, 0.0, False
         if cost.qubits > (options.max_qubits or math.inf):
-            standing, excess = Standing.TOO_WIDE, cost.qubits
+            faults = cost.qubits, 0.0, False
         elif error > options.error:
-            standing, excess = (
-                (Standing.MISSES_AS_FIXED, 0) if faithful else (Standing.MISSES, error)
-            )
-        price = getattr(cost, options.minimize)
-        uncounted = price is None
-        price = cost.t_count if uncounted else price
-        return cls(standing, excess, uncounted, price, cost.t_count, cost.qubits, error)
+            faults = (0, 0.0, True) if faithful else (0, error, False)
+        objective = getattr(cost, options.minimize)
+        price = cost.t_count if objective is None else objective
+        return cls(*faults, objective is None, price, cost.t_count, cost.qubits, error)
+
+    @property
+    def standing(self) -> Standing | None:
+        """`MISSES` if there is an `excess_error`."""
+        return Standing.MISSES if self.excess_error else None
 
     @property
     def as_asked(self) -> bool:
-        return self.standing is Standing.AS_ASKED
+        """Whether the circuit is within both the target error and the cap on qubits."""
+        return not (self.excess_qubits or self.excess_error or self.misses_as_fixed)
 
     def is_within(self, factor: float, lead: "Rank") -> bool:
         """Whether it would at least tie with `lead` if it were cheaper by `factor`."""

@@ -1,0 +1,84 @@
+"""The tables of a breakdown and of physical costs, and an estimate's tables as one file."""
+
+from collections.abc import Sequence
+
+from magnus_ft.costs.breakdown import Breakdown
+from magnus_ft.costs.physical import PhysicalCost
+from magnus_ft.display import notation
+from magnus_ft.display.plan_tables import budget_table, method_column, plans_table, segments_table
+from magnus_ft.display.table import Column, Table
+from magnus_ft.planning.plans.estimate import Estimate
+
+
+def breakdown_table(split: Breakdown) -> Table:
+    parts = split.parts
+    return Table(
+        "Where the T gates go",
+        [
+            Column("part", [part.name for part in parts]),
+            Column("T gates", [part.t_count for part in parts], notation.count),
+            Column("in rotations", [part.rotation_t for part in parts], notation.count),
+            Column("share", [part.t_count / split.t_count for part in parts], notation.percent),
+        ],
+    )
+
+
+def physical_table(estimate: Estimate, costs: Sequence[PhysicalCost]) -> Table:
+    """`costs` has one entry for each plan."""
+    overruns = Column("note", ["" if cost.meets_budget else "over budget" for cost in costs])
+    return Table(
+        "Physical cost",
+        [
+            *method_column(estimate.summary),
+            Column("order", [plan.order for plan in estimate.plans], str),
+            Column("code distance", [cost.code_distance for cost in costs], str),
+            Column("physical qubits", [cost.physical_qubits for cost in costs], notation.count),
+            Column("run time", [cost.run_time for cost in costs], notation.duration),
+            Column("failure", [cost.failure_probability for cost in costs], notation.upper_bound),
+            *([overruns] if any(overruns.values) else []),
+        ],
+        _machine_notes(costs),
+        estimate.best_index,
+    )
+
+
+def _machine_notes(costs: Sequence[PhysicalCost]) -> list[str]:
+    machine, setting = costs[0].machine, notation.setting
+    notes = [
+        f"Surface code with one CCZ factory, a physical error rate of {setting(machine.error_rate)}"
+        f", a cycle time of {setting(machine.cycle_time)} s and a failure budget of "
+        f"{setting(machine.failure_budget)} for each run."
+    ]
+    if not all(cost.meets_budget for cost in costs):
+        notes.append(
+            "Over budget: at this error rate no two-level factory that was tried is reliable "
+            "enough for so many gates. Lower the error rate or raise the failure budget."
+        )
+    return notes
+
+
+def records_table(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> Table:
+    """Everything in one grid, with a row for each plan and the names of the JSON output."""
+    records = []
+    for index, plan in enumerate(estimate.plans):
+        record = {"title": plan.problem.title, "target": plan.target, **plan.to_dict()}
+        record["segments"] = len(plan.segments)
+        record |= {f"error_{name}": value for name, value in record.pop("error").items()}
+        record["best"] = index == estimate.best_index
+        if physical:
+            record |= physical[index].to_dict()
+            first, second = record.pop("factory_distances")
+            record |= {"factory_distance_1": first, "factory_distance_2": second}
+        records.append(record)
+    return Table("Plans", [Column(name, [each[name] for each in records]) for name in records[0]])
+
+
+def estimate_table(estimate: Estimate, form: str, physical: Sequence[PhysicalCost] = ()) -> str:
+    """The plans, the best one's budget and any physical costs as `csv`, `markdown` or `latex`."""
+    if form == "csv":
+        return records_table(estimate, physical).csv()
+    summary = estimate.summary
+    tables = [plans_table(summary), budget_table(summary.best)]
+    tables += [segments_table(summary.best)] if summary.best.segments else []
+    tables += [physical_table(estimate, physical)] if physical else []
+    return "\n".join(map({"markdown": Table.markdown, "latex": Table.latex}[form], tables))
