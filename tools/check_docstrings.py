@@ -55,7 +55,10 @@ def faults_of_class(kind: type) -> Iterator[str]:
         yield from unnamed(arguments(kind), text)
     for name, member in vars(kind).items():
         function = function_of(member)
-        overrides = any(hasattr(base, name) for base in kind.__mro__[1:])
+        overrides = any(
+            hasattr(base, name) or name in inspect.get_annotations(base)
+            for base in kind.__mro__[1:]
+        )
         if function and not name.startswith("_") and not overrides:
             yield from (f".{name}{fault}" for fault in faults_of_function(function))
 
