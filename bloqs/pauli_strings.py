@@ -1,4 +1,8 @@
-"""Pauli strings and their algebra. This module does not import Qualtran, which takes seconds."""
+"""Pauli strings, with their one product and their one test of anticommutation.
+
+The form for many strings at once, `magnus_ft.analysis.commutators.pauli_table`, is tested against
+this one. This module does not import Qualtran, which takes seconds.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,10 +12,11 @@ PauliString = tuple[tuple[int, str], ...]
 
 _PRODUCTS = {"XY": (1j, "Z"), "YZ": (1j, "X"), "ZX": (1j, "Y")}
 _PRODUCTS |= {pair[::-1]: (-phase, letter) for pair, (phase, letter) in _PRODUCTS.items()}
+_ANTICOMMUTING = {letter: [b for a, b in _PRODUCTS if a == letter] for letter in "XYZ"}
 
 
 def string_product(first: PauliString, second: PauliString) -> tuple[complex, PauliString]:
-    """A phase and a string.
+    """`first` times `second`, as a phase and a string.
 
     >>> string_product(((0, "X"), (1, "Z")), ((0, "Y"), (1, "Z")))
     (1j, ((0, 'Z'),))
@@ -28,21 +33,33 @@ def string_product(first: PauliString, second: PauliString) -> tuple[complex, Pa
 
 
 def string_text(string: PauliString) -> str:
+    """`string` as it is written in a problem file, such as "X0 Z2"."""
     return " ".join(f"{letter}{qubit}" for qubit, letter in string) or "I"
 
 
 def anticommute(a: PauliString, b: PauliString) -> bool:
-    letters = dict(a)
-    return sum(letters.get(qubit, letter) != letter for qubit, letter in b) % 2 == 1
+    """Whether two Pauli strings anticommute.
+
+    Args:
+        a: Pairs of a qubit and a letter X, Y or Z, sorted by qubit.
+        b: The same for the other string.
+
+    Returns:
+        True if ab = -ba, and False if they commute.
+    """
+    return any(earlier_clashes((a, b)))
 
 
 def earlier_clashes(strings: Iterable[PauliString]) -> Iterator[int]:
-    """For each string, the earlier ones that anticommute with it, as a bit set."""
+    """For each of the `strings`, the earlier ones that anticommute with it, as a bit set.
+
+    Two strings anticommute if their letters do so on an odd number of qubits.
+    """
     holders: dict[tuple[int, str], int] = defaultdict(int)
     for index, string in enumerate(strings):
         clashes = 0
         for qubit, letter in string:
-            for other in "XYZ".replace(letter, ""):
+            for other in _ANTICOMMUTING[letter]:
                 clashes ^= holders.get((qubit, other), 0)
         yield clashes
         for factor in string:
@@ -50,7 +67,7 @@ def earlier_clashes(strings: Iterable[PauliString]) -> Iterator[int]:
 
 
 def anticommuting_pair(strings: Sequence[PauliString]) -> tuple[PauliString, PauliString] | None:
-    """Two strings that anticommute, or None."""
+    """Two of the `strings` that anticommute, or None if they all commute."""
     for string, clashes in zip(strings, earlier_clashes(strings), strict=True):
         if clashes:
             return strings[clashes.bit_length() - 1], string

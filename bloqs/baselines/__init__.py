@@ -1,1 +1,4 @@
-"""The methods that Magnus is measured against: the Dyson series and product formulas."""
+"""The methods that Magnus is measured against: the Dyson series and product formulas.
+
+It may import `bloqs.framework`, `bloqs.primitives`, `bloqs.oracles` and `bloqs.evolution`.
+"""

@@ -27,18 +27,36 @@ from bloqs.primitives.sorting import SortingNetwork
 
 
 def series_tail(strength: float, order: int) -> float:
-    """A bound on the terms of exp(`strength`) past `order`, for a strength below 1."""
+    """A bound on the terms of exp(`strength`) past `order`, for a strength below 1.
+
+    It is e in section 9 of docs/bounds.md.
+    """
     first = strength ** (order + 1) / math.factorial(order + 1)
     return first / (1 - strength / (order + 2))
 
 
 def amplified_error(error: float) -> float:
-    """A bound on the error after amplification, of a block within `error` / 2 of half a unitary."""
+    """A bound on the error after amplification, of a block within `error` / 2 of half a unitary.
+
+    It is e (1 + 3e/2 + e^2/2) in section 9 of docs/bounds.md.
+    """
     return error * (1 + 1.5 * error + 0.5 * error**2)
 
 
 @frozen(cache_hash=True)
 class _DysonRoutine(BlockEncodingRoutine):
+    """What the series and its amplified step share.
+
+    Args:
+        oracle: HAM-T on this step.
+        order: The highest power of H that is kept.
+        duration: The step's length, h.
+        eps: The precision of each rotation.
+
+    Raises:
+        ValueError: If alpha h is above about ln 2.
+    """
+
     oracle: HamT
     order: int
     duration: Real
@@ -139,6 +157,7 @@ class DysonStep(_DysonRoutine):
 
     @property
     def series(self) -> DysonSeries:
+        """The block that is amplified."""
         return DysonSeries(**attrs.asdict(self, recurse=False))
 
     def build(self, circuit: Builder, system: Wires, ancilla: Wires) -> None:

@@ -59,5 +59,12 @@ class MagnusEncoding(BlockEncodingRoutine):
 
 
 def sensitivity(strength: float, orders: Iterable[int]) -> float:
-    """How far these Magnus terms can move for each unit that H h moves, while |H h| <= strength."""
+    """How far a sum of Magnus terms can move for each unit that H h moves.
+
+    It is S in section 7 of docs/bounds.md.
+
+    Args:
+        strength: A bound on the norm of H h.
+        orders: The orders in the sum.
+    """
     return sum(strength ** (order - 1) for order in orders)

@@ -33,6 +33,10 @@ MOST_TOY_BITS = 3
 class PermutedSelect(Routine):
     """H(t_pi(1)) ... H(t_pi(k)) / alpha^k, by k calls of HAM-T. The last factor acts first.
 
+    Args:
+        oracle: HAM-T on this step.
+        order: The number of factors, k.
+
     Registers:
         permutation: pi, as the index in `times` of each factor.
         times: A grid point for each factor.
@@ -70,6 +74,9 @@ class PermutedSelect(Routine):
 @frozen
 class PermutationCoefficient(Routine):
     """Multiplies the block by (-1)^d d! (k - 1 - d)! / 2^b, for a permutation with d descents.
+
+    Args:
+        order: The number of things that are permuted, k.
 
     Registers:
         permutation: The numbers 0 to k - 1 in some order.

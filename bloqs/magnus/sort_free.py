@@ -23,6 +23,11 @@ class CubeCoefficient(Routine):
 
     The k - 1 `links` that are set join neighbours in the product, and at d of them time goes up.
 
+    Args:
+        order: The number of slots, p, which is the highest k.
+        time_bitsize: The size of each time register.
+        eps: The precision of each rotation.
+
     Registers:
         degree: k - 1.
         links: Which neighbours are both in the product.

@@ -26,7 +26,13 @@ from bloqs.primitives.prepare import (
 
 @frozen(cache_hash=True)
 class PauliBlock:
-    """A sum of Pauli strings, which the oracle applies divided by its 1-norm."""
+    """A sum of Pauli strings, which the oracle applies divided by its 1-norm.
+
+    Attributes:
+        strings: The Pauli strings.
+        negative: Whether the weight of each is negative.
+        sizes: The absolute value of each weight.
+    """
 
     strings: tuple[PauliString, ...]
     negative: tuple[bool, ...]
@@ -34,6 +40,7 @@ class PauliBlock:
 
     @cached_property
     def is_uniform(self) -> bool:
+        """Whether all sizes are equal, so that a string is drawn with no table."""
         return len(set(self.sizes)) == 1
 
 
@@ -67,6 +74,11 @@ class CompiledHamT(HamT):
     non-Clifford gates depend on the shapes of the arguments, never on their values.
 
     Args:
+        blocks: The constant operators.
+        atoms: Each is one of the blocks times a function of time.
+        time_bitsize: log2 of the number of grid points, M.
+        system_bitsize: The qubits that H acts on.
+        eps: The precision of each rotation.
         weights: A row of signed weights of the atoms for each piece, each with a 1-norm of at most
             `alpha`. With no `pieces` there is one row, or else one for each grid point.
         carriers: The phase coefficients of each `Carrier`.

@@ -99,6 +99,11 @@ class NodeSumHamT(HamT):
 
     It has no time register, and is its own inverse if `oracle` is.
 
+    Args:
+        oracle: HAM-T on this step.
+        weights: One for each grid point.
+        draw: How a grid point is drawn.
+
     Registers:
         ancilla: The random bits that draw a grid point, then the ancillas of `oracle`.
         system: What H acts on.
@@ -134,6 +139,7 @@ class ConstantGenerator(BlockEncodingRoutine):
     """One call of an oracle that has no time register, as the generator of an exponential.
 
     Args:
+        oracle: Encodes the exponent.
         error: A bound on the oracle's `epsilon` at any step, since step 0 stands for them all.
 
     Registers:

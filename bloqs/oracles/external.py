@@ -1,14 +1,14 @@
 """Oracles that are not compiled from a problem: a matrix, the user's Bloq, or only a cost."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import attrs
 import cirq
 import numpy as np
 import scipy.linalg
 from attrs import frozen
-from qualtran import Bloq, CtrlSpec, QAny, Signature
+from qualtran import AddControlledT, Bloq, ConnectionT, CtrlSpec, QAny, Signature
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost, QubitCount
 
@@ -16,12 +16,26 @@ from bloqs.framework import Builder, Deferred, Size, Wires
 from bloqs.framework.angles import Real
 from bloqs.oracles.interface import HamT
 
+if TYPE_CHECKING:
+    from quimb.tensor import Tensor
+
+_Connections = dict[str, ConnectionT]
+
 
 @frozen(cache_hash=True)
 class OpaqueGate(Bloq):
     """A gate with no decomposition, known by its cost and perhaps by its matrix.
 
     It costs the same inverted or controlled.
+
+    Args:
+        bitsize: The qubits that it acts on, without controls.
+        toffoli: Its Toffoli gates.
+        t_gates: Its T gates besides those.
+        work_qubits: Qubits that it borrows at zero and returns so.
+        matrix: Gives its unitary, if that is known.
+        controls: How many controls it has.
+        inverted: Whether it is the adjoint of `matrix`.
     """
 
     bitsize: Size
@@ -39,29 +53,24 @@ class OpaqueGate(Bloq):
 
     @cached_property
     def cirq_gate(self) -> cirq.Gate:
+        """The matrix as a Cirq gate. Raises ValueError if only the cost is known."""
         if self.matrix is None:
             raise ValueError("An oracle known only by its cost has no gates.")
         matrix = self.matrix()
         gate = cirq.MatrixGate(matrix.conj().T if self.inverted else matrix, name="HAM-T")
         return gate.controlled(self.controls)
 
-    def my_tensors(self, incoming: Any, outgoing: Any) -> Any:
+    def my_tensors(self, incoming: _Connections, outgoing: _Connections) -> list["Tensor"]:
         from quimb.tensor import Tensor  # Slow to import, and rarely needed.
 
-        def as_bits(connections: Any) -> list[Any]:
-            return [
-                (connections[register.name], bit)
-                for register in self.signature
-                for bit in range(register.bitsize)
-            ]
-
-        indices = as_bits(outgoing) + as_bits(incoming)
+        bits = [(each.name, bit) for each in self.signature for bit in range(each.bitsize)]
+        indices = [(side[name], bit) for side in (outgoing, incoming) for name, bit in bits]
         return [Tensor(cirq.unitary(self.cirq_gate).reshape((2,) * len(indices)), indices)]
 
     def adjoint(self) -> Bloq:
         return attrs.evolve(self, inverted=not self.inverted)
 
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
         return get_ctrl_system_1bit_cv_from_bloqs(
             self,
             ctrl_spec,
@@ -70,7 +79,7 @@ class OpaqueGate(Bloq):
             ctrl_reg_name=f"ctrl{self.controls}",
         )
 
-    def my_static_costs(self, cost_key: CostKey) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> GateCounts | Size:
         if isinstance(cost_key, QECGatesCost):
             return GateCounts(toffoli=self.toffoli, t=self.t_gates)
         if isinstance(cost_key, QubitCount):
@@ -86,6 +95,8 @@ class ExactHamT(HamT):
     """One exact matrix gate with one ancilla, for toy sizes. It is counted as free.
 
     Args:
+        time_bitsize: log2 of the number of grid points, M.
+        system_bitsize: The qubits that H acts on, n.
         samples: Gives H at each grid point, as an array of shape (M, 2^n, 2^n).
 
     Registers:
@@ -121,6 +132,12 @@ def _dilation(samples: Deferred[np.ndarray], alpha: float) -> np.ndarray:
 @frozen(cache_hash=True, kw_only=True)
 class StatedHamT(HamT):
     """An oracle known only by the cost of one controlled call. Its sizes may be symbols.
+
+    Args:
+        time_bitsize, ancilla_bitsize, system_bitsize: The sizes of its registers.
+        toffoli: The Toffoli gates of one call.
+        t_gates: Its T gates besides those.
+        work_qubits: Qubits that it borrows at zero and returns so.
 
     Registers:
         time, ancilla, system: As for any `HamT`, in the sizes given.

@@ -16,6 +16,14 @@ class FrameEvolution(Routine):
 
     Each string takes a rotation for each bit of `time` and one more, whatever the size of A.
 
+    Args:
+        terms: The strings of A, each with its weight.
+        centre: The time at the middle of the grid.
+        spacing: The time between grid points.
+        time_bitsize: log2 of the number of grid points, M.
+        system_bitsize: The qubits that A acts on.
+        eps: The precision of each rotation.
+
     Registers:
         time: A grid point.
         system: What A acts on.
@@ -46,6 +54,10 @@ class FrameEvolution(Routine):
 @frozen(cache_hash=True)
 class InteractionPictureHamT(WrappedHamT):
     """exp(iAt) H(t) exp(-iAt), given an oracle for H(t). A does not add to alpha.
+
+    Args:
+        oracle: HAM-T for H without A.
+        frame: exp(-iAt) on the same grid.
 
     Registers:
         time, ancilla, system: Those of `oracle`.

@@ -43,7 +43,7 @@ class HamT(Routine):
 
 @frozen(cache_hash=True)
 class WrappedHamT(HamT):
-    """An oracle made from another one, with the same sizes unless it says otherwise."""
+    """An oracle made from another `oracle`, with the same sizes unless it says otherwise."""
 
     oracle: HamT
 

@@ -17,6 +17,10 @@ from bloqs.primitives.lookup import looked_up
 class FindPiece(Routine):
     """The piece that `time` lies in, by binary search. Piece i ends with grid point `ends[i]`.
 
+    Args:
+        ends: The last grid point of each piece, in rising order.
+        time_bitsize: log2 of the number of grid points.
+
     Registers:
         time: A grid point.
         piece: New: the number of its piece.
@@ -46,6 +50,10 @@ class Position(Routine):
 
     That is the mean sign of a comparison with a uniform number. If `masked`, M is `mask` + 1, a
     power of two above `time`. It is its own inverse.
+
+    Args:
+        time_bitsize: The size of `time`.
+        masked: Whether M is read from `mask`, rather than being the number of all grid points.
 
     Registers:
         flag: Switches it on.
@@ -79,6 +87,11 @@ class Carrier(Routine):
     With u = time - (M - 1) / 2, the phase is c0 + c1 u, and + c2 u^2 for a chirp. As u is a sum
     over the bits of `time`, it takes a rotation for each bit, or for each pair, at any frequency.
     It is its own inverse.
+
+    Args:
+        coefficients: c0 and c1, and c2 for a chirp.
+        time_bitsize: log2 of the number of grid points, M.
+        eps: The precision of each rotation.
 
     Registers:
         flag: Switches it on.
@@ -122,5 +135,5 @@ class Carrier(Routine):
 
 
 def bit_weights(time_bitsize: int) -> list[Fraction]:
-    """time - (M - 1) / 2 is the sum of these, each times Z on its bit of `time`."""
+    """A weight for each of `time_bitsize` bits: time - (M - 1) / 2 is the sum of weight times Z."""
     return [-Fraction(2**power, 2) for power in reversed(range(time_bitsize))]

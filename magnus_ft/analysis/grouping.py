@@ -12,17 +12,18 @@ from magnus_ft.problem import Coefficient, Constant, PauliSum, Product, Term
 
 
 class Grouped(NamedTuple):
-    """`rounding` bounds how far the propagator moved when merged weights became doubles."""
+    """The merged `terms`. Rounding their weights moved the propagator by at most `rounding`."""
 
     terms: tuple[Term, ...]
     rounding: float
 
 
 def grouped(terms: Iterable[Term], time: float) -> Grouped:
-    """Merges terms with one operator, and terms whose coefficients differ by a constant factor.
+    """Merges `terms` with one operator, and those whose coefficients differ by a constant factor.
 
     Those have no time ordering between them. Each operator's largest weight ends up in [1, 2), so
-    that the units of the problem cannot make a product of norms overflow.
+    that the units of the problem cannot make a product of norms overflow. Rounding is charged over
+    the duration `time`.
     """
     by_shape = defaultdict(list)
     for term in terms:

@@ -32,6 +32,8 @@ class Model:
     Here t is the time since the problem's start, and every jump is at a knot.
 
     Attributes:
+        time: The duration T.
+        qubits: The size of the system.
         terms: Without the identity, grouped, and never empty.
         certified: False if `input_error` was only sampled.
         caveats: Sentences that say what sampling could have missed.
@@ -89,7 +91,16 @@ class Model:
 
 
 def model_of(problem: Problem, error: float = 1e-6) -> Model:
-    """`error` matters only for Python functions, which are fitted to a share of it."""
+    """The model of a problem.
+
+    Args:
+        problem: H as the user wrote it.
+        error: The target error. Python functions are fitted to a share of it, and nothing else
+            depends on it.
+
+    Raises:
+        InputError: If a coefficient cannot be bounded, as at a pole.
+    """
     opaque = sum(has_callable(term.coefficient) for term in problem.terms)
     # A function may read a variable that has changed since the last call, so it is fitted anew.
     model = _model(problem, _SHARE_FOR_CALLABLES * error / opaque) if opaque else _cached(problem)
@@ -111,13 +122,13 @@ def _model(problem: Problem, tolerance: float) -> Model:
     for term in problem.terms:
         if not term.operator.terms:
             continue
-        reach = term.operator.norm * problem.time
+        action = term.operator.norm * problem.time
         fitted = without_callables(
-            traced(term.coefficient, span), span.time, tolerance / reach, span.start
+            traced(term.coefficient, span), span.time, tolerance / action, span.start
         )
         coefficient, jump_error, _ = windowed(fitted.coefficient, span)
         _check_bounded(coefficient, span)
-        input_error += reach * (fitted.mean_error + jump_error)
+        input_error += action * (fitted.mean_error + jump_error)
         sampled += fitted.sampled
         identity += coefficient * term.operator.identity_weight
         terms.append(Term(coefficient, term.operator.without_identity()))

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from functools import lru_cache
-from typing import Any, NamedTuple
+from types import UnionType
+from typing import NamedTuple
 
 from attrs import frozen
 from qualtran import Bloq
@@ -33,7 +34,7 @@ from magnus_ft.costs.synthesis import CostModel
 class _Rule(NamedTuple):
     """Gates below a Bloq of these `kinds` go by `name`, unless an `inner` rule claims them."""
 
-    kinds: Any
+    kinds: type | UnionType
     name: str
     inner: tuple["_Rule", ...] = ()
 
@@ -86,6 +87,8 @@ class Part:
     """The T gates spent on one job.
 
     Attributes:
+        name: The job, such as "Signal processing".
+        t_count: Its T gates.
         rotation_t: How many of them synthesise rotations. The rest are Toffolis and bare T gates.
     """
 
@@ -95,17 +98,19 @@ class Part:
 
     @property
     def in_oracle(self) -> bool:
+        """Whether the job is done inside HAM-T."""
         return self.name.startswith(_ORACLE_PREFIX)
 
 
 @frozen
 class Breakdown:
-    """Disjoint parts, largest first, that add up exactly to a Bloq's T count."""
+    """Disjoint `parts`, largest first, that add up exactly to a Bloq's T count."""
 
     parts: tuple[Part, ...]
 
     @property
     def t_count(self) -> int:
+        """All T gates."""
         return sum(part.t_count for part in self.parts)
 
     @property
@@ -115,11 +120,20 @@ class Breakdown:
 
     @property
     def rotation_t(self) -> int:
+        """The T gates that synthesise rotations."""
         return sum(part.rotation_t for part in self.parts)
 
 
-def breakdown(subject: Any, synthesis: str | None = None) -> Breakdown:
-    """Split the T count of a plan, or of a Bloq without symbols.
+def breakdown(subject: object, synthesis: str | None = None) -> Breakdown:
+    """Split a T count by the jobs that the gates do.
+
+    Args:
+        subject: A plan, or a Bloq without symbols.
+        synthesis: How rotations are priced, `unitary` or `mixed-fallback`. By default, as the plan
+            prices them.
+
+    Returns:
+        Named parts that add up exactly to the T count.
 
     >>> breakdown(SortingNetwork(2, 3)).parts[0].name
     'Sorting the times'

@@ -2,7 +2,7 @@
 
 import numbers
 from functools import cached_property, reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 import sympy
@@ -48,6 +48,7 @@ class SymbolicCost:
     """Counts for the whole evolution, as sympy expressions.
 
     Attributes:
+        queries, toffoli, rotations, qubits: As in `Cost`.
         exact: If not, as with a symbolic order, all but `queries` are upper bounds.
         synthesis: The name of the cost model, if one was asked for.
         t_count: Under that model, with `epsilon` for a plan's `rotation_error`.
@@ -68,11 +69,12 @@ class SymbolicCost:
 
     @property
     def symbols(self) -> dict[str, sympy.Symbol]:
+        """The symbols in the counts, by name."""
         found = set().union(*(count.free_symbols for count in self._counts.values()))
         return {str(symbol): symbol for symbol in sorted(found, key=str)}
 
-    def subs(self, **values: Any) -> "SymbolicCost":
-        """The same counts with values for some of the symbols, given by name."""
+    def subs(self, **values: float | sympy.Expr) -> "SymbolicCost":
+        """The same counts with `values` for some of the symbols, given by name."""
         symbols = self.symbols
         for name in values:
             if name not in symbols:
@@ -132,6 +134,12 @@ def symbolic_cost(
         work_qubits: Those that HAM-T borrows at zero and returns so.
         synthesis: `unitary` or `mixed-fallback` adds the T count under that cost model.
 
+    Returns:
+        The counts for the whole evolution, as expressions in the sizes that are symbols.
+
+    Raises:
+        InputError: If a size or a name is not allowed.
+
     >>> symbolic_cost(4).queries
     4*L*(d + 2)
     """
@@ -168,7 +176,7 @@ def _named(counts: list[sympy.Expr], synthesis: str | None, *, exact: bool) -> S
     return SymbolicCost(queries, toffoli, rotations, qubits, exact, synthesis, t_count)
 
 
-def _value(symbol: sympy.Symbol, value: Any) -> sympy.Expr:
+def _value(symbol: sympy.Symbol, value: object) -> sympy.Expr:
     if symbol != _EPSILON:
         return sympy.sympify(_size(str(symbol), value, 1))
     if isinstance(value, sympy.Expr) and value.free_symbols:
@@ -178,7 +186,7 @@ def _value(symbol: sympy.Symbol, value: Any) -> sympy.Expr:
     raise InputError(f"epsilon is {shown(value)}. Give a precision between 0 and 1, such as 1e-9.")
 
 
-def _size(name: str, value: Any, least: int) -> Size:
+def _size(name: str, value: object, least: int) -> Size:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         if int(value) >= least:
             return int(value)
@@ -210,7 +218,11 @@ class _ToyGenerator(PaperGenerator):
 
 
 def _rolled_up(
-    generator: Any, exponential: Any, order: int, sizes: _Sizes, model: CostModel
+    generator: type[SortFreeGenerator | PaperGenerator],
+    exponential: type[TwoWayExponential | QsvtExponential],
+    order: int,
+    sizes: _Sizes,
+    model: CostModel,
 ) -> list[sympy.Expr]:
     oracle = StatedHamT(
         alpha=1,

@@ -9,7 +9,13 @@ from magnus_ft.problem.problem import Problem
 
 
 def landau_zener(*, rate: float = 1.0, gap: float = 1.0, time: float = 20.0) -> Problem:
-    """An avoided crossing: H = rate (t - T/2) Z / 2 + gap X / 2."""
+    """An avoided crossing: H = rate (t - T/2) Z / 2 + gap X / 2.
+
+    Args:
+        rate: How fast the two energies move apart.
+        gap: Their least distance.
+        time: The duration T.
+    """
     return Problem(
         [("0.5*rate*(t - T/2)", "Z0"), ("0.5*gap", "X0")],
         time,
@@ -19,7 +25,12 @@ def landau_zener(*, rate: float = 1.0, gap: float = 1.0, time: float = 20.0) -> 
 
 
 def ising_anneal(spins: int = 4, *, time: float = 10.0) -> Problem:
-    """A linear anneal on a ring: H = -(1 - t/T) sum X - (t/T) sum ZZ."""
+    """A linear anneal on a ring: H = -(1 - t/T) sum X - (t/T) sum ZZ.
+
+    Args:
+        spins: The length of the ring.
+        time: The duration T.
+    """
     return Problem(
         [("-(1 - t/T)", "X[i] for i in range(n)"), ("-t/T", "Z[i] Z[j] for i, j in ring(n)")],
         time,
@@ -31,7 +42,14 @@ def ising_anneal(spins: int = 4, *, time: float = 10.0) -> Problem:
 def floquet_chain(
     spins: int = 3, *, amplitude: float = 0.5, frequency: float = 7.0, time: float = 5.0
 ) -> Problem:
-    """A driven open chain: H = sum ZZ + amplitude cos(frequency t) sum X."""
+    """A driven open chain: H = sum ZZ + amplitude cos(frequency t) sum X.
+
+    Args:
+        spins: The length of the chain.
+        amplitude: The strength of the drive.
+        frequency: Its angular frequency.
+        time: The duration T.
+    """
     return Problem(
         [(1, "Z[i] Z[j] for i, j in chain(n)"), ("a*cos(w*t)", "X[i] for i in range(n)")],
         time,
@@ -43,7 +61,13 @@ def floquet_chain(
 def lattice_ramp(
     rows: int = 4, columns: int = 4, *, field: float = 3.0, time: float = 5.0
 ) -> Problem:
-    """A smooth ramp on an open square lattice: H = -sum ZZ - field sin^2(pi t / 2T) sum X."""
+    """A smooth ramp on an open square lattice: H = -sum ZZ - field sin^2(pi t / 2T) sum X.
+
+    Args:
+        rows, columns: The sides of the lattice.
+        field: The transverse field at the end.
+        time: The duration T.
+    """
     return Problem(
         [
             (-1, "Z[i] Z[j] for i, j in grid(rows, columns)"),
@@ -63,7 +87,15 @@ def rydberg_sweep(
     detuning: float = 2 * math.pi * 5,
     time: float = 2.0,
 ) -> Problem:
-    """A chain swept from -detuning to +detuning into Z2 order, in um, us and rad/us."""
+    """A chain swept from -detuning to +detuning into Z2 order, in um, us and rad/us.
+
+    Args:
+        atoms: The length of the chain.
+        spacing: The distance between neighbours.
+        rabi: The Rabi frequency, which is ramped up and down in a tenth of the time each.
+        detuning: The detuning at the end.
+        time: The duration T.
+    """
     times = [0, 0.1 * time, 0.9 * time, time]
     problem = rydberg_array(
         [spacing * atom for atom in range(atoms)],
@@ -74,7 +106,13 @@ def rydberg_sweep(
 
 
 def tilted_chain(spins: int = 4, *, tilt: float = 100.0, time: float = 2.0) -> Problem:
-    """An XY chain in the interaction picture of a field gradient, tilt sum (k + 1) Z_k."""
+    """An XY chain in the interaction picture of a field gradient, tilt sum (k + 1) Z_k.
+
+    Args:
+        spins: The length of the chain.
+        tilt: The difference in field between neighbours.
+        time: The duration T.
+    """
     return Problem(
         [(0.5, "X[i] X[j] + Y[i] Y[j] for i, j in chain(n)")],
         time,

@@ -15,7 +15,7 @@ from magnus_ft.analysis.floquet import series_commutator as brackets
 from magnus_ft.analysis.floquet.budget import Budget
 from magnus_ft.analysis.floquet.frame_finder import frames_to_try
 from magnus_ft.analysis.floquet.rounds import seen_from
-from magnus_ft.analysis.floquet.tones import in_frame, parts_of
+from magnus_ft.analysis.floquet.tones import in_frame, tone_terms
 from magnus_ft.analysis.model import model_of
 from magnus_ft.problem import Piecewise, parse_coefficient
 from tests.floquet_soundness import averaged, comparisons, solved
@@ -48,7 +48,7 @@ def matrix_at(series, s):
 
 
 def series_of(problem, frame="0 Z0"):
-    parts = parts_of(model_of(problem))
+    parts = tone_terms(model_of(problem))
     return in_frame(parts, PauliSum.parse(frame), problem.time, problem.qubits)[0]
 
 
@@ -196,7 +196,7 @@ def test_a_frequency_of_a_billion_loses_no_phase():
 def test_the_frames_to_try_include_the_one_that_turns_with_the_drive():
     terms = [(1, "52 Z0 + 50 Z1 + 80 Z2 + 0.1 X0 X1 + 0.1 X1 X2"), ("0.5*cos(101*t)", "X0")]
     model = model_of(Problem(terms, time=10))
-    found = [str(frame) for frame in frames_to_try(model, parts_of(model))]
+    found = [str(frame) for frame in frames_to_try(model, tone_terms(model))]
     assert found == ["50.5 Z0 + 50.5 Z1 + 80 Z2", "52 Z0 + 50 Z1 + 80 Z2", "0"]
 
 

@@ -1,7 +1,9 @@
 """The norms of sums of nested commutators, where each letter stands for a sum of operators.
 
 Letter (l, k) is the sum of T f_g^(k) H_g / k! over the operators g of layer l. An array `taylor`,
-indexed [window, g, k], bounds those coefficients on each window of time.
+indexed [interval, g, k], bounds those coefficients on each interval of time.
+
+This is the paragraph Norms in section 6 of docs/bounds.md.
 """
 
 from functools import cached_property, lru_cache
@@ -15,7 +17,7 @@ from magnus_ft.analysis.commutators.nested import Commutators
 from magnus_ft.analysis.commutators.words import ROUNDING, Series, Words
 from magnus_ft.analysis.enclosures.enclosure import TAYLOR_TERMS
 
-# Past this many pairs of a word and a window, words are bounded once and scaled to each window.
+# Past this many pairs of a word and an interval, words are bounded once and scaled to each interval.
 _MOST_NORMS = 6_000_000
 
 # The budget for adding up one series: in commutators of operators, in sums, and in strings.
@@ -27,6 +29,7 @@ class Brackets:
     """Right-nested commutators, by the numbers of their words.
 
     Attributes:
+        words: What the columns of the two arrays stand for. Each row is one weight.
         signed: Coefficients of commutators that are added up before any norm is taken.
         loose: Bounds on coefficients of commutators whose norms are taken one by one.
     """
@@ -37,7 +40,10 @@ class Brackets:
 
     @classmethod
     def of(cls, words: Words, series: Series, lowest: int = 0) -> "Brackets":
-        """A Lie series, from the weight `lowest` on."""
+        """The Lie `series` in these `words` as commutators, from the weight `lowest` on.
+
+        This is Dynkin's lemma.
+        """
         nested = series * (words.share * (words.weight >= lowest))[: len(series), None]
         return cls(
             words, _by_weight(words, nested[:, 0]), _by_weight(words, ROUNDING * nested[:, 1])
@@ -45,6 +51,7 @@ class Brackets:
 
     @classmethod
     def apart(cls, words: Words, sizes: np.ndarray) -> "Brackets":
+        """Commutators that may not cancel, from `sizes` that bound one for each of the `words`."""
         return cls(words, _by_weight(words, np.zeros(0)), _by_weight(words, sizes))
 
 
@@ -59,6 +66,7 @@ class Alphabet:
     """The operators behind the letters.
 
     Attributes:
+        commutators: The norms of the operators' commutators.
         layer_of: For each operator.
         moves: For each operator, whether its coefficient can change.
     """
@@ -75,7 +83,7 @@ class Alphabet:
         return tuple(layer in moved or len(layers) == 1 for layer in layers)
 
     def holds(self, words: Words) -> np.ndarray:
-        """Whether a letter holds an operator, indexed [letter, g]."""
+        """Whether each letter of `words` holds each operator, indexed [letter, g]."""
         present = (words.derivative[:, None] == 0) | np.array(self.moves)
         return present & (words.layer[:, None] == np.array(self.layer_of))
 
@@ -95,7 +103,7 @@ def _collected(factors: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
 
 
 def _evaluated(exponents: sparse.csr_array, variables: np.ndarray) -> np.ndarray:
-    """The monomials' values [monomial, window], from the variables' [variable, window]."""
+    """The monomials' values [monomial, interval], from the variables' [variable, interval]."""
     variables = variables[: exponents.shape[1]]
     values = np.zeros((exponents.shape[0], variables.shape[1]))
     alive = np.flatnonzero(exponents @ ~variables.any(axis=1) == 0)
@@ -105,13 +113,19 @@ def _evaluated(exponents: sparse.csr_array, variables: np.ndarray) -> np.ndarray
 
 
 class Norms:
-    """Bounds on sums of commutators, on each of some windows."""
+    """Bounds on sums of commutators, on each of some intervals of time.
+
+    Args:
+        alphabet: The operators behind the letters.
+        words: The words that commutators are numbered by.
+        taylor: Bounds on the Taylor coefficients, indexed [interval, g, k].
+    """
 
     def __init__(self, alphabet: Alphabet, words: Words, taylor: np.ndarray) -> None:
         self._alphabet, self._words, self._taylor = alphabet, words, taylor
 
     def of(self, brackets: Brackets) -> np.ndarray:
-        """A bound on the part of each weight, indexed [window, weight]."""
+        """A bound on the part of `brackets` of each weight, indexed [interval, weight]."""
         if not brackets.signed.nnz and not brackets.loose.nnz:
             return np.zeros((len(self._taylor), self._words.highest + 1))
         loose, sums = _added_up(self._alphabet, brackets)
@@ -124,25 +138,25 @@ class Norms:
 
     def _one_by_one(self, sizes: sparse.csr_array) -> np.ndarray:
         if len(self._words) * len(self._taylor) <= _MOST_NORMS:
-            return sizes @ self._on_each_window
+            return sizes @ self._on_each_interval
         at_peak, shares = self._scaled_from_peak
         return (sizes @ at_peak) @ shares
 
     @cached_property
     def _letters(self) -> np.ndarray:
-        """The size of each operator in each letter, indexed [window, letter, g]."""
+        """The size of each operator in each letter, indexed [interval, letter, g]."""
         sizes = self._taylor.transpose(0, 2, 1)[:, self._words.derivative]
         return np.where(self._alphabet.holds(self._words), sizes, 0)
 
     @cached_property
-    def _on_each_window(self) -> np.ndarray:
+    def _on_each_interval(self) -> np.ndarray:
         return word_norms(self._alphabet.commutators, self._words, self._letters)
 
     @cached_property
     def _scaled_from_peak(self) -> tuple[sparse.csr_array, np.ndarray]:
         """Each word's norm at the letters' peaks, times the share of its peak that each letter has.
 
-        The first is indexed [word, monomial], and the second [monomial, window].
+        The first is indexed [word, monomial], and the second [monomial, interval].
         """
         words, (letter, g) = self._words, np.nonzero(self._alphabet.holds(self._words))
         sizes = self._taylor[:, g, words.derivative[letter]].T
@@ -163,7 +177,18 @@ def _letter_counts(words: Words) -> tuple[sparse.csr_array, np.ndarray]:
 
 
 def word_norms(commutators: Commutators, words: Words, letters: np.ndarray) -> np.ndarray:
-    """Bounds on the words' commutators [word, window], from `letters` [window, letter, g]."""
+    """Bounds on the right-nested commutator that each word spells.
+
+    Outer letters past the expanded grades are bounded by Lemma 1 of docs/bounds.md.
+
+    Args:
+        commutators: The norms of the operators' commutators.
+        words: The words to bound.
+        letters: The size of each operator in each letter, indexed [interval, letter, g].
+
+    Returns:
+        An array indexed [word, interval].
+    """
     norms = np.zeros((len(words), len(letters)))
     alive = words.spelt_with(np.any(letters.any(axis=0), axis=1))
     norms[words.grade == 1] = commutators.total(letters).T[words.first[words.grade == 1]]
@@ -192,7 +217,7 @@ def word_norms(commutators: Commutators, words: Words, letters: np.ndarray) -> n
 
 
 def _products(letters: np.ndarray, spelling: np.ndarray) -> np.ndarray:
-    """The size of each choice of operators in each word, indexed [window, word, choice]."""
+    """The size of each choice of operators in each word, indexed [interval, word, choice]."""
     sizes = letters[:, spelling[:, -1]]
     for letter in spelling.T[-2::-1]:
         choices = letters.shape[2] * sizes.shape[2]

@@ -1,4 +1,7 @@
-"""The interaction picture of a Pauli sum, as Pauli sums with sinusoidal coefficients."""
+"""The interaction picture of a Pauli sum, as Pauli sums with sinusoidal coefficients.
+
+This is the paragraph Frames in section 2 of docs/bounds.md.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +17,7 @@ _MOST_FREQUENCIES = 64
 
 
 class Frame:
-    """A constant A whose strings commute."""
+    """A constant `operator` A whose strings commute."""
 
     def __init__(self, operator: PauliSum) -> None:
         self._terms = TermsByQubit(operator)
@@ -29,22 +32,25 @@ class Frame:
         return 2 * max((sum(abs(weight) for _, weight in terms) for terms in felt), default=0)
 
     def expand(self, terms: Sequence[Term]) -> list[Term] | None:
-        """exp(iAt) H(t) exp(-iAt), or None if it has too many strings or frequencies."""
+        """exp(iAt) H(t) exp(-iAt) for H with these `terms`, or None if it is too large."""
         if not self.can_turn(string for term in terms for string, _ in term.operator.terms):
             return None
         expanded = [part for term in terms for part in self._expand_term(term)]
         return expanded if len(expanded) <= 2 * _MOST_FREQUENCIES else None
 
     def can_turn(self, strings: Iterable[PauliString]) -> bool:
-        """Whether `turned` would give few enough parts for all these strings."""
+        """Whether `turned` would give few enough triples for all these `strings`."""
         counts = accumulate(4 ** len(self.felt_by(string)) for string in strings)
         return all(count <= _MOST_STRINGS for count in counts)
 
     def turned(self, string: PauliString) -> list[tuple[Fraction, PauliString, complex]]:
-        """exp(iAt) P exp(-iAt) as the sum of z exp(iwt) Q over the triples (w, Q, z), exactly.
+        """exp(iAt) P exp(-iAt) for the `string` P, exactly.
 
-        It is exp(2iA't) P, with A' the part of A that anticommutes with P. Each z is a power of
-        two times a power of i.
+        It is exp(2iA't) P, with A' the part of A that anticommutes with P.
+
+        Returns:
+            Triples (w, Q, z), whose z exp(iwt) Q add up to it. Each z is a power of two times a
+            power of i.
         """
         parts = [(Fraction(0), string, 1 + 0j)]
         for frame_string, weight in self.felt_by(string):

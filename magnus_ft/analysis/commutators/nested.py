@@ -1,4 +1,8 @@
-"""Bounds on nested commutators of a few Pauli sums: exact to a budget, and by locality past it."""
+"""Bounds on nested commutators of a few Pauli sums: exact to a budget, and by locality past it.
+
+This is the paragraph Commutators in section 2 of docs/bounds.md. The *grade* of a commutator is the
+number of operators in it. An array `sizes` bounds the coefficients of a sum: |f_g| <= sizes[..., g].
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,12 +26,13 @@ _HIGHEST_GRADE = 12
 _MOST_NEIGHBOURHOODS = 64
 
 
-class Expansion(NamedTuple):
+class ExpandedGrade(NamedTuple):
     """The commutators of one grade, up to a power of i, with a row for each and a column a string.
 
     Only those whose innermost two operators are in increasing order are held.
 
     Attributes:
+        weights: The weight of each string in each commutator.
         errors: For each, a bound on the 1-norm of its rounding.
     """
 
@@ -48,15 +53,16 @@ class Commutators:
 
     norms: list[np.ndarray]
     neighbours: np.ndarray
-    expansions: Sequence[Expansion] = ()
+    expansions: Sequence[ExpandedGrade] = ()
 
     @classmethod
     def unstructured(cls, norms: np.ndarray) -> "Commutators":
-        """For operators of which nothing is known but their norms."""
+        """For operators of which nothing is known but their `norms`."""
         return cls([norms], norms[None, :])
 
     @classmethod
     def of(cls, operators: Sequence[PauliSum], qubits: int) -> "Commutators":
+        """For these `operators` on this many `qubits`, expanded as far as the budget goes."""
         strings = [string for operator in operators for string, _ in operator.terms]
         table = PauliTable.of(strings, qubits)
         owners = np.repeat(np.arange(len(operators)), [len(each.terms) for each in operators])
@@ -82,18 +88,19 @@ class Commutators:
 
     @property
     def vanish(self) -> bool:
+        """Whether all the operators are proved to commute."""
         return self.depth > 1 and not self.norms[1].any()
 
     def total(self, sizes: np.ndarray) -> np.ndarray:
-        """The 1-norm of sum_g f_g H_g, given |f_g| <= sizes[..., g]."""
+        """A bound on the 1-norm of the sum of f_g H_g, for coefficients within `sizes`."""
         return sizes @ self.norms[0]
 
     def local(self, sizes: np.ndarray) -> np.ndarray:
-        """The most weight of that sum that anticommutes with any one string."""
+        """The most weight that anticommutes with one string, for coefficients within `sizes`."""
         return (sizes @ self.neighbours.T).max(axis=-1)
 
     def growth(self, sizes: np.ndarray, grade: int | np.ndarray) -> np.ndarray:
-        """How much a commutator with that sum can enlarge anything of this grade."""
+        """Lemma 1: the most that a commutator with a sum within `sizes` enlarges one of `grade`."""
         return 2 * np.minimum(self.total(sizes), grade * self.local(sizes))
 
     def table(self, grade: int) -> np.ndarray:
@@ -104,7 +111,7 @@ class Commutators:
         return np.multiply.outer(growth, self.table(grade - 1))
 
     def additions(self, words: np.ndarray) -> float:
-        """The work of `norms_of_sums`."""
+        """The work that `norms_of_sums` would take on these `words`."""
         weights, _ = self.expansions[words.shape[1] - 1]
         return np.diff(weights.indptr)[self._rows(words)].sum(dtype=float)
 
@@ -141,13 +148,13 @@ def _neighbours(table: PauliTable, sizes: sparse.csr_array) -> np.ndarray:
 
 def _grades(
     table: PauliTable, weights: sparse.csr_array, first: Commutators
-) -> Iterator[tuple[np.ndarray, Expansion | None]]:
+) -> Iterator[tuple[np.ndarray, ExpandedGrade | None]]:
     """The norms of each grade, with the commutators. The last may be bounded without them."""
     groups = weights.shape[1]
     budget = min(max(_WORK_PER_STRING * len(table), _LEAST_WORK), _MOST_WORK)
     # `words` has a row for each of the `strings`, and a column for each commutator.
     strings, words, norms, errors = table, weights, first.norms[0], np.zeros(groups)
-    yield norms, Expansion(words.T.tocsr(), errors)
+    yield norms, ExpandedGrade(words.T.tocsr(), errors)
     for grade in range(2, _HIGHEST_GRADE + 1):
         overlaps = table.overlaps(strings)
         if groups**grade > _MOST_WORDS or overlaps > budget:
@@ -165,7 +172,7 @@ def _grades(
             return
         strings, words = _bracketed(table, weights, strings, words, innermost=grade == 2)
         norms = abs(words).sum(axis=0).reshape(errors.shape)
-        yield _mirrored(norms + errors), Expansion(words.T.tocsr(), errors)
+        yield _mirrored(norms + errors), ExpandedGrade(words.T.tocsr(), errors)
 
 
 def _bracketed(
@@ -177,7 +184,8 @@ def _bracketed(
     innermost: bool,
 ) -> tuple[PauliTable, sparse.csr_array]:
     """The commutator of each operator with each column of `words`."""
-    products, left, right, result, signs = table.brackets(strings)
+    left, right, swaps = table.anticommuting(strings)
+    products, result, signs = table.brackets(strings, left, right, swaps)
     owners, values = weights.indices[left], 2 * signs * weights.data[left]
     columns = []
     for group in range(weights.shape[1]):

@@ -14,7 +14,7 @@ from magnus_ft.problem import PauliSum
 
 
 class TermsByQubit:
-    """Finds the terms of an operator that share a qubit with a string, without trying the rest."""
+    """Finds the terms of `operator` that share a qubit with a string, without trying the rest."""
 
     def __init__(self, operator: PauliSum) -> None:
         self._on_qubit = defaultdict(set)
@@ -23,18 +23,24 @@ class TermsByQubit:
                 self._on_qubit[qubit].add(term)
 
     def near(self, string: PauliString) -> set[tuple[PauliString, float]]:
+        """The strings that share a qubit with `string`, each with its weight."""
         return set().union(*(self._on_qubit[qubit] for qubit, _ in string))
 
 
 @frozen(eq=False)
 class PauliTable:
-    """Row r is the string i^(x.z) X^x Z^z, with x and z its rows in two 0/1 matrices."""
+    """Row r is the string i^(x.z) X^x Z^z, with x and z its rows in the 0/1 matrices `x` and `z`.
+
+    This is the bulk form of `bloqs.pauli_strings`, and is tested against it.
+    """
 
     x: sparse.csr_array
     z: sparse.csr_array
 
     @classmethod
     def of(cls, strings: Sequence[PauliString], qubits: int) -> "PauliTable":
+        """A row for each of the `strings`, with a column for each of the `qubits`."""
+
         def bits(absent: str) -> sparse.csr_array:
             rows = [[qubit for qubit, letter in each if letter != absent] for each in strings]
             columns = np.array([qubit for row in rows for qubit in row], dtype=np.int32)
@@ -52,36 +58,38 @@ class PauliTable:
 
     @cached_property
     def y_counts(self) -> np.ndarray:
+        """The number of letters Y in each string."""
         return np.diff((self.x * self.z).tocsr().indptr)
 
     def overlaps(self, other: "PauliTable") -> int:
-        """The work that `anticommuting` would take."""
+        """The work that `anticommuting` would take with `other`."""
         pairs = ((self.x, other.z), (self.z, other.x))
         return sum(int(ours.sum(axis=0) @ theirs.sum(axis=0)) for ours, theirs in pairs)
 
     def anticommuting(self, other: "PauliTable") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The anticommuting pairs (row here, row there), and z.x for each, which gives its sign."""
+        """All pairs of a string here and a string of `other` that anticommute.
+
+        Returns:
+            For each pair its row here, its row there, and whether z.x' is odd, which gives the
+            sign of its product.
+        """
         # int8 sums wrap, which keeps their parity.
         swaps = _odd(self.z @ other.x.T)
         pairs = (swaps - _odd(self.x @ other.z.T)).tocoo()
         return pairs.row, pairs.col, pairs.data > 0
 
     def brackets(
-        self, other: "PauliTable"
-    ) -> tuple["PauliTable", np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """All non-zero -i [P, Q] / 2 = sign R, with P from here and Q from `other`.
-
-        Returns:
-            The distinct strings R, and for each pair the rows of P, Q and R, and the sign.
-        """
-        left, right, swaps = self.anticommuting(other)
-        distinct, result, signs = self.brackets_of(other, left, right, swaps)
-        return distinct, left, right, result, signs
-
-    def brackets_of(
         self, other: "PauliTable", left: np.ndarray, right: np.ndarray, swaps: np.ndarray
     ) -> tuple["PauliTable", np.ndarray, np.ndarray]:
-        """The strings, rows and signs of `brackets`, for some of the pairs of `anticommuting`."""
+        """The commutators -i [P, Q] / 2 = sign R of some anticommuting pairs.
+
+        Args:
+            other: Holds the strings Q. The strings P are here.
+            left, right, swaps: What `anticommuting` returned, or some of its pairs.
+
+        Returns:
+            The distinct strings R, and for each pair the row of its R and its sign.
+        """
         products = PauliTable(
             _odd(self.x[left] + other.x[right]), _odd(self.z[left] + other.z[right])
         )
@@ -90,6 +98,7 @@ class PauliTable:
         return distinct, result, 1 - (quarter_turns + 2 * swaps - 1) % 4
 
     def strings(self) -> list[PauliString]:
+        """The rows as Pauli strings."""
         codes = (self.x + 2 * self.z).tocsr().sorted_indices()
         letters = ["IXZY"[code] for code in codes.data.tolist()]
         factors = list(zip(codes.indices.tolist(), letters, strict=True))

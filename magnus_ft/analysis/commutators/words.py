@@ -3,6 +3,8 @@
 Letter (l, k) is the k-th Taylor coefficient of layer l of A = -iH. It has weight k + 1, the power
 of the step length that it brings. A series is an array with a row for each word and two columns:
 the coefficient, and what it would be if nothing cancelled, which bounds its rounding.
+
+This is the paragraph Words in section 6 of docs/bounds.md.
 """
 
 from functools import cache, cached_property, lru_cache
@@ -17,16 +19,23 @@ ROUNDING = 2.0**-40
 
 
 def series_of(coefficients: np.ndarray) -> Series:
+    """The series with these `coefficients`, in which nothing has cancelled yet."""
     return np.column_stack([coefficients, np.abs(coefficients)])
 
 
 def scaled(series: Series, factor: float | np.ndarray) -> Series:
-    """Times a number, or times a number for each word."""
+    """`series` times `factor`, which is one number or a number for each word."""
     return series * np.stack([factor, np.abs(factor)], axis=-1)
 
 
 class Linear:
-    """A linear map of series, from entries (coefficient and size) at `rows` and `columns`."""
+    """A linear map of series.
+
+    Args:
+        entries: The coefficient and the size of each entry of its matrix.
+        rows, columns: Where each entry lies.
+        size: The number of words in a series.
+    """
 
     def __init__(self, entries: Series, rows: np.ndarray, columns: np.ndarray, size: int) -> None:
         self.signed, self._sizes = (
@@ -43,6 +52,8 @@ class Words:
     A series has rows for all the weights but the last, which only remainders reach.
 
     Attributes:
+        moving: For each layer, whether its coefficients change in time.
+        highest: The last weight.
         layer, derivative: For each letter. A layer that does not move has no derivatives.
         first, rest: For each word, its first letter, and the word without that letter.
         weight, grade: For each word. The grade is the number of letters.
@@ -76,14 +87,15 @@ class Words:
         return self.starts[-1]
 
     def of_weight(self, weight: int) -> slice:
+        """The numbers of the words of this `weight`."""
         return slice(self.starts[weight], self.starts[weight + 1])
 
     def longer(self, letter: int | np.ndarray, word: np.ndarray) -> np.ndarray:
-        """The word with this letter put first."""
+        """The number of `word` with `letter` put first."""
         return self._offsets[letter, self.weight[word]] + word
 
     def spelling(self, numbers: np.ndarray, length: int) -> np.ndarray:
-        """The letters of each word, indexed [word, place], with -1 past its end."""
+        """The first `length` letters of the words with these `numbers`, and -1 past an end."""
         letters = np.empty((len(numbers), length), dtype=np.int16)
         for place in range(length):
             letters[:, place] = np.where(numbers, self.first[numbers], -1)
@@ -116,17 +128,17 @@ class Words:
         return counts / (letters == last[:, None]).sum(axis=1)
 
     def nested_sizes(self, series: Series) -> np.ndarray:
-        """Bounds on the coefficients of a Lie series, as a sum of right-nested commutators."""
+        """Bounds on the coefficients of a Lie `series`, as a sum of right-nested commutators."""
         return (np.abs(series[:, 0]) + ROUNDING * series[:, 1]) * self.share[: len(series)]
 
     def times(self, series: Series, *, on_right: bool = False) -> Linear:
-        """Y -> X Y, or Y X, for series with no constant term."""
+        """The map Y -> X Y, or Y X if `on_right`, for a `series` X with no constant term."""
         whole, head, tail = self._cuts_at(series, side=1 + on_right)
         ours, theirs = (tail, head) if on_right else (head, tail)
         return Linear(series[ours], whole, theirs, self.rows)
 
     def commutator(self, series: Series) -> Linear:
-        """Y -> [X, Y]."""
+        """The map Y -> [X, Y], for the `series` X."""
         (left, head, after), (right, before, tail) = (self._cuts_at(series, n) for n in (1, 2))
         entries = np.concatenate([series[head], scaled(series[tail], -1.0)])
         return Linear(entries, np.append(left, right), np.append(after, before), self.rows)
@@ -171,7 +183,7 @@ class Words:
         return Linear(series_of(factors), rows, columns, len(self))
 
     def expansions(self, weight: int) -> sparse.csr_array:
-        """Column w holds the words of the right-nested commutator that w spells, to this weight."""
+        """Column w holds the words of the right-nested commutator that w spells, to `weight`."""
         size = self.starts[weight + 1]
         single = self.linear(np.ones(len(self.layer)))[:size]
         total = term = sparse.diags_array(single, shape=(self.rows, size)).tocsr()
@@ -189,12 +201,13 @@ class Words:
 
 @lru_cache(maxsize=16)
 def words_up_to(weight: int, moving: tuple[bool, ...] = (True,)) -> Words:
+    """The shared `Words` up to `weight`, for layers that are `moving` or not."""
     return Words(moving, weight)
 
 
 @cache
 def highest_weight(moving: tuple[bool, ...], most_words: int) -> int:
-    """The last weight that has no more words than this, or 64 if that is less."""
+    """The last weight, up to 64, with at most `most_words` words in these `moving` layers."""
     counts = [1]
     while counts[-1] <= most_words and len(counts) <= 65:
         counts.append(len(moving) * counts[-1] + sum(moving) * sum(counts[:-1]))

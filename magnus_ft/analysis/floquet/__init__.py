@@ -1,4 +1,6 @@
 """Floquet-Magnus averaging, with the bound that docs/floquet.md proves.
 
 Time is in units of T here, so a weight or a frequency is in radians over the whole evolution.
+
+Start at `effective`. It needs Pauli strings, and may import `commutators`, `enclosures` and `model`.
 """

@@ -21,23 +21,26 @@ class CannotAverage(InputError):
 
 
 class Budget:
-    """Counts products of strings before they are formed."""
+    """Counts products of strings before they are formed, up to a limit that grows with `qubits`."""
 
     def __init__(self, qubits: int) -> None:
         self._limit = min(max(_PRODUCTS_PER_QUBIT * qubits, _FEWEST_PRODUCTS), _MOST_PRODUCTS)
         self.spent = 0
 
     def spend(self, products: int) -> None:
+        """Count these `products`. Raises CannotAverage if they are too many."""
         self.require(products)
         self.spent += products
         require_at_once(products)
 
     def require(self, products: float) -> None:
+        """Raise CannotAverage unless there is room for this many more `products`."""
         if self.spent + products > self._limit:
             raise _past(self._limit)
 
 
 def require_at_once(products: int) -> None:
+    """Raise CannotAverage if this many `products` would not fit in memory together."""
     if products > MOST_PRODUCTS_AT_ONCE:
         raise _past(MOST_PRODUCTS_AT_ONCE)
 

@@ -10,9 +10,9 @@ from magnus_ft.analysis.floquet.budget import MOST_CUTS, CannotAverage
 from magnus_ft.analysis.floquet.frame_finder import NEAR_RESONANCE, frames_to_try
 from magnus_ft.analysis.floquet.kicks import Kick, kicks_of
 from magnus_ft.analysis.floquet.rounds import Round, fast_cutoff, rounds
-from magnus_ft.analysis.floquet.series import Series
+from magnus_ft.analysis.floquet.series import ToneSeries
 from magnus_ft.analysis.floquet.slow_terms import slow_terms
-from magnus_ft.analysis.floquet.tones import Part, in_frame, parts_of
+from magnus_ft.analysis.floquet.tones import ToneTerm, in_frame, tone_terms
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.errors import InputError
 from magnus_ft.problem import Constant, PauliSum, Problem, Term
@@ -77,6 +77,9 @@ def effective_hamiltonian(
         frame: Commuting strings, or None for the lab frame. By default, whichever frame leaves the
             least to simulate.
 
+    Returns:
+        The slow problem, with the frame, the kicks and a proved bound on the error.
+
     Raises:
         InputError: If nothing is fast, or the series does not reach `error`.
 
@@ -108,18 +111,24 @@ def effective_hamiltonian(
 def averages(
     model: Model, error: float, order: int | None = None, frames: list[PauliSum] | None = None
 ) -> list[EffectiveHamiltonian]:
-    """One result for each frame in which averaging works. Errors leave out `model.input_error`.
+    """One result for each frame in which averaging works, by section 5 of docs/floquet.md.
+
+    Args:
+        model: The Hamiltonian. Its `input_error` is left out of the errors.
+        error: The bound to reach.
+        order: The rounds of averaging, by default as many as `error` needs.
+        frames: The frames to try, by default those of `frames_to_try`.
 
     Raises:
         CannotAverage: If there is none.
     """
     if error <= 0:
         raise CannotAverage("reading the problem already takes all of the error")
-    parts = parts_of(model)
+    tones = tone_terms(model)
     found, reasons = [], []
-    for frame in frames or frames_to_try(model, parts):
+    for frame in frames or frames_to_try(model, tones):
         try:
-            found.append(_average(model, parts, frame, error, order))
+            found.append(_average(model, tones, frame, error, order))
         except CannotAverage as reason:
             reasons.append(str(reason))
     if not found:
@@ -128,11 +137,11 @@ def averages(
 
 
 def _average(
-    model: Model, parts: list[Part], frame: PauliSum, error: float, order: int | None
+    model: Model, tones: list[ToneTerm], frame: PauliSum, error: float, order: int | None
 ) -> EffectiveHamiltonian:
-    if not frame.terms and not any(part.tone.frequency for part in parts):
+    if not frame.terms and not any(each.tone.frequency for each in tones):
         raise CannotAverage(_NOTHING_FAST)
-    hamiltonian, entering = in_frame(parts, frame, model.time, model.qubits)
+    hamiltonian, entering = in_frame(tones, frame, model.time, model.qubits)
     cutoff = fast_cutoff(hamiltonian)
     if not (hamiltonian.rates >= cutoff).any() and not _frame_pays(hamiltonian, frame, model):
         raise CannotAverage(_NOTHING_FAST)
@@ -163,7 +172,9 @@ def _average(
     return EffectiveHamiltonian(slow, frame, kicks, bound, done)
 
 
-def _history(hamiltonian: Series, cutoff: float, error: float, order: int | None) -> list[Round]:
+def _history(
+    hamiltonian: ToneSeries, cutoff: float, error: float, order: int | None
+) -> list[Round]:
     """The rounds. If they fail, once more with the slowest of the fast frequencies left alone."""
     history, reason = _attempt(hamiltonian, cutoff, error, order)
     if reason:
@@ -178,7 +189,7 @@ def _history(hamiltonian: Series, cutoff: float, error: float, order: int | None
 
 
 def _attempt(
-    hamiltonian: Series, cutoff: float, error: float, order: int | None
+    hamiltonian: ToneSeries, cutoff: float, error: float, order: int | None
 ) -> tuple[list[Round], CannotAverage | None]:
     """The rounds that were done, and the reason if they are not enough."""
     most = None if order is None else order + 1 + _ROUNDS_FOR_THE_PROOF
@@ -193,7 +204,7 @@ def _attempt(
     return history, None
 
 
-def _frame_pays(hamiltonian: Series, frame: PauliSum, model: Model) -> bool:
+def _frame_pays(hamiltonian: ToneSeries, frame: PauliSum, model: Model) -> bool:
     """With nothing to average, a frame still pays if it turns far faster than what is left."""
     turning = max(Frame(frame).highest_frequency(term.operator) for term in model.terms)
     left = max(hamiltonian.rates.max(initial=0), 2 * hamiltonian.peaks.max(initial=0), 1)
@@ -201,7 +212,7 @@ def _frame_pays(hamiltonian: Series, frame: PauliSum, model: Model) -> bool:
 
 
 def effort(slow: Problem) -> float:
-    """A rough measure of the cost of simulation: the strings times the radians."""
+    """A rough measure of the cost of simulating `slow`: its strings times its radians."""
     times = np.linspace(0, slow.time, 257)
     strings, radians = 0, 1.0
     for term in slow.terms:

@@ -27,13 +27,21 @@ _FACTORIALS = np.array([float(math.factorial(k)) for k in range(TAYLOR_TERMS)])
 
 
 class Envelopes:
-    """Numbers each monomial when it first appears. Number 0 is the constant 1.
+    """The monomials in some envelopes and their derivatives: section 1 of docs/floquet.md.
 
-    The knots cut [0, T] into *pieces*, on each of which every envelope must be analytic.
+    Each monomial is numbered when it first appears, and number 0 is the constant 1. The knots cut
+    [0, T] into *pieces*, on each of which every envelope must be analytic.
+
+    Args:
+        functions: The envelopes.
+        time: The duration T.
 
     Attributes:
         scales: Each envelope is divided by this power of two, so that products cannot overflow.
         edges: The ends of the pieces, as real times.
+
+    Raises:
+        CannotAverage: If an envelope has no derivative somewhere between the knots.
     """
 
     def __init__(self, functions: Sequence[Coefficient], time: float) -> None:
@@ -62,6 +70,7 @@ class Envelopes:
         return len(self._monomials)
 
     def number(self, monomial: Monomial) -> int:
+        """The number of `monomial`, which is bounded if it is new."""
         if monomial not in self._numbers:
             self._numbers[monomial] = len(self)
             self._monomials.append(monomial)
@@ -81,6 +90,7 @@ class Envelopes:
 
     @property
     def peaks(self) -> np.ndarray:
+        """For each monomial, a bound on its absolute value at any time."""
         return np.array(self._peaks)
 
     @property
@@ -95,10 +105,11 @@ class Envelopes:
         return float((slopes[sizes > 0] / sizes[sizes > 0]).max(initial=0))
 
     def product(self, first: int, second: int) -> int:
+        """The number of the product of the monomials numbered `first` and `second`."""
         return self.number(tuple(sorted(self._monomials[first] + self._monomials[second])))
 
     def derivative(self, number: int) -> list[int]:
-        """The monomials that add up to the derivative, by Leibniz's rule."""
+        """The monomials that add up to the derivative of monomial `number`, by Leibniz's rule."""
         factors = self._monomials[number]
         return [
             self.number(tuple(sorted((*factors[:i], (envelope, k + 1), *factors[i + 1 :]))))
@@ -106,7 +117,7 @@ class Envelopes:
         ]
 
     def coefficient(self, number: int) -> tuple[Fraction, Coefficient]:
-        """A constant and a function of real time, whose product is the monomial on the pieces."""
+        """A constant and a function of real time, whose product is monomial `number`."""
         constant = Fraction(1)
         function: Coefficient = Constant(1)
         for (envelope, k), power in Counter(self._monomials[number]).items():
@@ -115,7 +126,11 @@ class Envelopes:
         return constant, function
 
     def at_ends(self, number: int) -> tuple[np.ndarray, np.ndarray]:
-        """A monomial's limits from inside and bounds on their errors, as [start or stop, piece]."""
+        """The limits of monomial `number` at the ends of the pieces, from inside.
+
+        Returns:
+            The values and bounds on their errors, each indexed [start or stop, piece].
+        """
         middles, radii = self._ends
         values = largest = np.ones(middles.shape[2:])
         for factor in (factors := self._monomials[number]):

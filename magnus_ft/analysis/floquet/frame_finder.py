@@ -11,7 +11,7 @@ from bloqs.pauli_strings import PauliString
 from magnus_ft.analysis.commutators.frames import Frame
 from magnus_ft.analysis.commutators.pauli_table import PauliTable
 from magnus_ft.analysis.floquet.budget import MOST_PRODUCTS_AT_ONCE
-from magnus_ft.analysis.floquet.tones import STEADY, Part
+from magnus_ft.analysis.floquet.tones import STEADY, ToneTerm
 from magnus_ft.analysis.model import Model
 from magnus_ft.problem import PauliSum
 
@@ -35,24 +35,29 @@ class _Resonance(NamedTuple):
     frequency: Fraction
 
 
-def frames_to_try(model: Model, parts: list[Part]) -> list[PauliSum]:
-    """The declared frame, the one that turns with the drives, the large constant part, and none."""
+def frames_to_try(model: Model, terms: list[ToneTerm]) -> list[PauliSum]:
+    """The declared frame, the one that turns with the drives, the large constant part, and none.
+
+    Args:
+        model: The Hamiltonian.
+        terms: Its `tone_terms`.
+    """
     times = np.linspace(0, model.time, _SAMPLES)
     peaks = [
         abs(float(factor)) * (np.nanmax(np.abs(tone.envelope(times))) if tone.envelope else 1)
-        for tone, factor, _ in parts
+        for tone, factor, _ in terms
     ]
-    large = _large_part(parts, peaks, model)
-    found = [_tuned(large, parts, peaks), large] if large.terms else []
+    large = _large_part(terms, peaks, model)
+    found = [_tuned(large, terms, peaks), large] if large.terms else []
     declared = [model.frame] if model.frame else []
     return list(dict.fromkeys([*declared, *found, PauliSum()]))
 
 
-def _large_part(parts: list[Part], peaks: list[float], model: Model) -> PauliSum:
+def _large_part(terms: list[ToneTerm], peaks: list[float], model: Model) -> PauliSum:
     """The large strings. They commute, as neither of two can outweigh the other four times over."""
     constants: dict[PauliString, float] = defaultdict(float)
     varying: dict[PauliString, float] = defaultdict(float)
-    for (tone, factor, operator), peak in zip(parts, peaks, strict=True):
+    for (tone, factor, operator), peak in zip(terms, peaks, strict=True):
         steady, scale = tone == STEADY, float(factor)
         for string, weight in operator.terms:
             constants[string] += steady * scale * weight
@@ -73,13 +78,13 @@ def _large_part(parts: list[Part], peaks: list[float], model: Model) -> PauliSum
     return PauliSum.of((strings[row], weights[row]) for row in np.flatnonzero(large))
 
 
-def _tuned(large: PauliSum, parts: list[Part], peaks: list[float]) -> PauliSum:
+def _tuned(large: PauliSum, terms: list[ToneTerm], peaks: list[float]) -> PauliSum:
     """`large` with its weights moved a little, so that near resonances become exact.
 
     Each resonance with one free weight fixes it, and that spreads along the couplings. So a driven
     qubit turns at the drive's frequency, and so do the qubits that it nearly swaps with.
     """
-    resonances, weights = _resonances(large, parts, peaks), dict(large.terms)
+    resonances, weights = _resonances(large, terms, peaks), dict(large.terms)
     touching = defaultdict(list)
     for resonance in resonances:
         for string in resonance.signs:
@@ -101,10 +106,10 @@ def _tuned(large: PauliSum, parts: list[Part], peaks: list[float]) -> PauliSum:
     return PauliSum.of(weights.items())
 
 
-def _resonances(large: PauliSum, parts: list[Part], peaks: list[float]) -> list[_Resonance]:
+def _resonances(large: PauliSum, terms: list[ToneTerm], peaks: list[float]) -> list[_Resonance]:
     """The near resonances: those of the fewest strings first, and then the strongest."""
     frame, ranked = Frame(large), []
-    for (tone, _, operator), peak in zip(parts, peaks, strict=True):
+    for (tone, _, operator), peak in zip(terms, peaks, strict=True):
         for string, weight in operator.terms:
             felt = dict(frame.felt_by(string))
             if not 0 < len(felt) <= _MOST_STRINGS_IN_A_RESONANCE:

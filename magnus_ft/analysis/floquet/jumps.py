@@ -7,14 +7,23 @@ import numpy as np
 
 from magnus_ft.analysis.floquet.budget import MOST_CUTS
 from magnus_ft.analysis.floquet.envelopes import ROUNDING
-from magnus_ft.analysis.floquet.series import Series, smallest_within
+from magnus_ft.analysis.floquet.series import ToneSeries, smallest_within
 
 # Past this many shapes times knots, jumps are not searched for cancellation.
 _MOST_SIGNED_JUMPS = 10_000_000
 
 
-def cuts_of(kick: Series, slow_norm: float, allowance: float) -> tuple[list[int], float]:
-    """As few knots as `allowance` leaves, numbered from 0, and the error of ignoring the rest."""
+def cuts_of(kick: ToneSeries, slow_norm: float, allowance: float) -> tuple[list[int], float]:
+    """The knots at which the jump of K is applied, by section 4 of docs/floquet.md.
+
+    Args:
+        kick: The series K.
+        slow_norm: A bound on the integral of the norm of the slow part.
+        allowance: The error that leaving out the other knots should stay within.
+
+    Returns:
+        As few knots as will do, numbered from 0, and the error of leaving out the rest.
+    """
     jumps = _Jumps(kick)
     largest = np.argsort(-jumps.norms)
     enough = min(int((~smallest_within(jumps.norms, allowance)).sum()), MOST_CUTS)
@@ -44,7 +53,7 @@ class _Jumps:
         norms: A bound on the norm of each jump.
     """
 
-    def __init__(self, kick: Series) -> None:
+    def __init__(self, kick: ToneSeries) -> None:
         self._kick = kick
         self.norms = np.zeros(len(kick.envelopes.edges) - 2)
         self._doubt = 0.0

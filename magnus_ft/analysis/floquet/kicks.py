@@ -6,7 +6,7 @@ import numpy as np
 
 from magnus_ft.analysis.floquet.jumps import cuts_of
 from magnus_ft.analysis.floquet.rounds import Round
-from magnus_ft.analysis.floquet.series import Entries, Series
+from magnus_ft.analysis.floquet.series import Entries, ToneSeries
 from magnus_ft.problem import PauliSum
 
 
@@ -18,9 +18,16 @@ class Kick(NamedTuple):
 
 
 def kicks_of(used: Round, proved: Round, allowance: float) -> tuple[tuple[Kick, ...], float]:
-    """The values of the kick of `used` in the order in which they act, and their error.
+    """The kicks that a circuit applies, by section 4 of docs/floquet.md.
 
-    That is their distance from the kick of `proved`, and the cost of its jumps that are left out.
+    Args:
+        used: The round whose kick is applied.
+        proved: The round that the proof is about, which may be a later one.
+        allowance: The error that may be spent on leaving out small jumps and strings.
+
+    Returns:
+        The kicks in the order in which they act, and their error. That is their distance from the
+        kick of `proved`, and the cost of its jumps that are left out.
     """
     edges = proved.kick.envelopes.edges.tolist()
     # Even with no allowance left, a jump far below the residual is not worth a cut.
@@ -49,7 +56,7 @@ def kicks_of(used: Round, proved: Round, allowance: float) -> tuple[tuple[Kick, 
     return tuple(kicks), error
 
 
-def _value(kick: Series, piece: int, at_stop: bool) -> tuple[Series, float]:
+def _value(kick: ToneSeries, piece: int, at_stop: bool) -> tuple[ToneSeries, float]:
     """K at one end of a piece, as a constant series, and a bound on its rounding."""
     envelopes, entries, (shapes, kinds) = kick.envelopes, kick.entries, kick.shapes
     time, end = float(envelopes.edges[piece + at_stop]), (int(at_stop), piece)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from magnus_ft.analysis.floquet.budget import MOST_ROUNDS, Budget, CannotAverage, require_at_once
-from magnus_ft.analysis.floquet.series import Series
+from magnus_ft.analysis.floquet.series import ToneSeries
 from magnus_ft.analysis.floquet.series_commutator import bracket
 
 # A frequency is fast if it is this many times the rate at which the slow part moves.
@@ -30,13 +30,16 @@ _MOST_TERMS = 60
 class Round(NamedTuple):
     """Seen from exp(-i `kick`), H is `slow` and a rest whose norm is at most `residual`."""
 
-    kick: Series
-    slow: Series
+    kick: ToneSeries
+    slow: ToneSeries
     residual: float
 
 
-def fast_cutoff(hamiltonian: Series, least: float = _LEAST_CUTOFF) -> float:
-    """The frequency from which entries are averaged. It is a guess; any would give a true bound."""
+def fast_cutoff(hamiltonian: ToneSeries, least: float = _LEAST_CUTOFF) -> float:
+    """The frequency, at least `least`, from which entries of `hamiltonian` are averaged.
+
+    It is a guess, since any cutoff would give a true bound.
+    """
     strings, rows = hamiltonian.strings, hamiltonian.entries.row
     require_at_once(strings.overlaps(strings))
     left, right, _ = strings.anticommuting(strings)
@@ -50,10 +53,14 @@ def fast_cutoff(hamiltonian: Series, least: float = _LEAST_CUTOFF) -> float:
         cutoff = float(_MARGIN * rate)
 
 
-def rounds(hamiltonian: Series, cutoff: float, goal: float, careful: int) -> Iterator[Round]:
-    """Round 0, which has no kick, and those after it until the residual is within `goal`.
+def rounds(hamiltonian: ToneSeries, cutoff: float, goal: float, careful: int) -> Iterator[Round]:
+    """Round 0, which has no kick, and those after it until the residual is small enough.
 
-    The first `careful` rounds are worked out to that accuracy, and the rest more roughly.
+    Args:
+        hamiltonian: H, in its frame.
+        cutoff: The frequency from which entries are averaged.
+        goal: The residual to reach.
+        careful: This many rounds are worked out to that accuracy, and the rest more roughly.
 
     Raises:
         CannotAverage: When more rounds will not get there.
@@ -91,18 +98,28 @@ def _rounds_to_go(residuals: list[float], goal: float) -> float:
 
 
 def seen_from(
-    kick: Series, hamiltonian: Series, allowance: float, budget: Budget
-) -> tuple[Series, float]:
-    """H + the sum over n of L^n (L H - K') / (n + 1)! with L = i ad K, and a bound on its loss.
+    kick: ToneSeries, hamiltonian: ToneSeries, allowance: float, budget: Budget
+) -> tuple[ToneSeries, float]:
+    """H as seen from exp(-iK), which is H~ in section 3 of docs/floquet.md.
 
-    What is lost from one term changes the sum of it and all later ones by at most its own norm,
-    because that sum is a mean of unitary conjugations. So losses add up, and never grow.
+    That is H + the sum over n of L^n (L H - K') / (n + 1)!, with L = i ad K. What is lost from one
+    term changes the sum of it and all later ones by at most its own norm, because that sum is a
+    mean of unitary conjugations. So losses add up, and never grow.
+
+    Args:
+        kick: The series K.
+        hamiltonian: The series H.
+        allowance: What may be lost by dropping small entries.
+        budget: Counts the work.
+
+    Returns:
+        The series, and a bound on what it lost.
     """
     slope, lost = kick.derivative()
     moved, skipped = bracket(kick, hamiltonian, 1, allowance / 4, budget)
     term, rounding = moved.plus(-slope)
     lost += skipped + rounding
-    terms: list[Series] = []
+    terms: list[ToneSeries] = []
     for n in range(1, _MOST_TERMS):
         share = 3 / 8 * allowance / (n * (n + 1))
         term, dropped = term.pruned(share)

@@ -31,7 +31,7 @@ class Frequencies:
         return len(self.numerators)
 
     def number(self, numerator: int) -> int:
-        """The number of the absolute value."""
+        """The number of the frequency |`numerator`| / `denominator`."""
         number = self._numbers.setdefault(abs(numerator), len(self.numerators))
         if number == len(self.numerators):
             self.numerators.append(abs(numerator))
@@ -39,13 +39,21 @@ class Frequencies:
 
     @property
     def values(self) -> np.ndarray:
+        """Each frequency as a double."""
         new = [each / self.denominator for each in self.numerators[len(self._values) :]]
         self._values = np.append(self._values, new)
         return self._values
 
 
 class Entries(NamedTuple):
-    """Entry i is weight[i] times a monomial, a sine or cosine, and the string in a row."""
+    """The summands of a series, as parallel arrays.
+
+    Attributes:
+        row: The row of each one's Pauli string.
+        monomial, frequency: The numbers of its monomial and its frequency.
+        sine: Whether it has a sine, rather than a cosine.
+        weight: Its real factor.
+    """
 
     row: np.ndarray
     monomial: np.ndarray
@@ -54,19 +62,27 @@ class Entries(NamedTuple):
     weight: np.ndarray
 
     @classmethod
-    def joined(cls, parts: Sequence["Entries"]) -> "Entries":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+    def joined(cls, groups: Sequence["Entries"]) -> "Entries":
+        """All of these `groups` of entries, one after another."""
+        return cls(*map(np.concatenate, zip(*groups, strict=True)))
 
     def at(self, which: np.ndarray) -> "Entries":
+        """The entries that the indices or the mask `which` select."""
         return Entries(*(column[which] for column in self))
 
 
 @attrs.frozen(eq=False)
-class Series:
+class ToneSeries:
     """A sum of entries. Weights are real, so it is Hermitian whatever they were rounded to.
 
     A method that returns a float beside its result has lost at most that much of the exact result,
     in the sense of `norm`.
+
+    It is the *series* of section 1 of docs/floquet.md.
+
+    Attributes:
+        envelopes, frequencies, strings: What the numbers in the entries refer to.
+        entries: The summands.
     """
 
     envelopes: Envelopes
@@ -111,30 +127,31 @@ class Series:
         return list(zip(monomials, frequencies, sines, strict=True)), kinds
 
     def waves(self, frequency: int, times: list[float]) -> np.ndarray:
-        """The cosine and the sine at these real times, each rounded once from the exact angle."""
+        """The cosine and sine of `frequency` at these real `times`, each rounded once."""
         with ctx.workprec(WORKING_BITS):
             rate = to_ball(self.real_rate(frequency))
             pairs = [(rate * time).sin_cos() for time in times]
         return np.array([(float(cosine), float(sine)) for sine, cosine in pairs]).T
 
     def real_rate(self, frequency: int) -> Fraction:
-        """In radians per unit of real time."""
+        """The frequency with the number `frequency`, in radians per unit of real time."""
         turns = Fraction(self.frequencies.numerators[frequency], self.frequencies.denominator)
         return turns / Fraction(self.envelopes.time)
 
-    def with_entries(self, entries: Entries) -> "Series":
+    def with_entries(self, entries: Entries) -> "ToneSeries":
+        """Other `entries` on the same strings, monomials and frequencies."""
         return attrs.evolve(self, entries=entries)
 
-    def where(self, which: np.ndarray) -> "Series":
-        """Some of the entries, without the strings that only the others use."""
+    def where(self, which: np.ndarray) -> "ToneSeries":
+        """The entries that `which` selects, without the strings that only the others use."""
         entries = self.entries.at(which)
         used, rows = distinct(entries.row)
         return attrs.evolve(self, strings=self.strings[used], entries=entries._replace(row=rows))
 
-    def __neg__(self) -> "Series":
+    def __neg__(self) -> "ToneSeries":
         return self.with_entries(self.entries._replace(weight=-self.entries.weight))
 
-    def merged(self) -> tuple["Series", float]:
+    def merged(self) -> tuple["ToneSeries", float]:
         """Like entries added up. The loss covers the sums, and six roundings of each weight."""
         row, monomial, frequency, sine, weight = self.entries
         shape = (max(len(self.strings), 1), len(self.envelopes), len(self.frequencies), 2)
@@ -146,7 +163,8 @@ class Series:
         entries = Entries(row, monomial, frequency, sine.astype(bool), weight)
         return self.with_entries(entries.at(weight != 0)), lost
 
-    def plus(self, *others: "Series") -> tuple["Series", float]:
+    def plus(self, *others: "ToneSeries") -> tuple["ToneSeries", float]:
+        """The sum with `others`, and what rounding lost of it."""
         parts = (self, *others)
         x = sparse.vstack([part.strings.x for part in parts], format="csr")
         z = sparse.vstack([part.strings.z for part in parts], format="csr")
@@ -158,12 +176,13 @@ class Series:
         ]
         return attrs.evolve(self, strings=strings, entries=Entries.joined(moved)).merged()
 
-    def pruned(self, allowance: float) -> tuple["Series", float]:
+    def pruned(self, allowance: float) -> tuple["ToneSeries", float]:
         """Without as many of the smallest entries as `allowance` pays for."""
         dropped = smallest_within(self.sizes, allowance)
         return self.where(~dropped), float(self.sizes[dropped].sum())
 
-    def derivative(self) -> tuple["Series", float]:
+    def derivative(self) -> tuple["ToneSeries", float]:
+        """The derivative in time, and what rounding lost of it."""
         entries = self.entries
         turned = entries.weight * np.where(entries.sine, self.rates, -self.rates)
         parts = [entries._replace(sine=~entries.sine, weight=turned)]
@@ -173,7 +192,7 @@ class Series:
                 parts.append(same._replace(monomial=np.full_like(same.monomial, term)))
         return self.with_entries(Entries.joined(parts)).merged()
 
-    def integral(self) -> "Series":
+    def integral(self) -> "ToneSeries":
         """The antiderivative, were the envelopes constant. No frequency may be zero."""
         entries = self.entries
         weight = entries.weight / np.where(entries.sine, -self.rates, self.rates)
@@ -181,7 +200,7 @@ class Series:
 
 
 def distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The sorted distinct keys, and the place of each key among them. Dense keys need no sort."""
+    """The sorted distinct `keys`, and the place of each key among them. Dense ones need no sort."""
     if not len(keys) or keys.max() > 8 * len(keys):
         return np.unique(keys, return_inverse=True)
     present = np.bincount(keys) > 0
@@ -189,7 +208,7 @@ def distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def smallest_within(sizes: np.ndarray, allowance: float) -> np.ndarray:
-    """Marks the smallest sizes, for as long as their sum is within `allowance`.
+    """Marks the smallest `sizes`, for as long as their sum is within `allowance`.
 
     >>> smallest_within(np.array([3.0, 1.0, 5.0, 2.0]), 4).tolist()
     [False, True, False, True]

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from magnus_ft.analysis.commutators.pauli_table import PauliTable
 from magnus_ft.analysis.floquet.budget import Budget
-from magnus_ft.analysis.floquet.series import Entries, Frequencies, Series, distinct
+from magnus_ft.analysis.floquet.series import Entries, Frequencies, ToneSeries, distinct
 
 # An entry of rank r is about 2^-r of the largest. The last rank takes all that are smaller.
 _RANKS = 64
@@ -25,7 +25,7 @@ class _Ranked(NamedTuple):
     ranks: np.ndarray
 
     @classmethod
-    def of(cls, series: Series, sizes: np.ndarray) -> "_Ranked":
+    def of(cls, series: ToneSeries, sizes: np.ndarray) -> "_Ranked":
         exponents = np.frexp(sizes.clip(np.finfo(float).tiny))[1].astype(int)
         ranks = exponents.max(initial=np.finfo(float).minexp) - exponents
         return cls(series.strings[series.entries.row], sizes, ranks.clip(max=_RANKS - 1))
@@ -43,9 +43,13 @@ class _Ranked(NamedTuple):
 
 
 def bracket(
-    kick: Series, other: Series, divisor: int, allowance: float, budget: Budget
-) -> tuple[Series, float]:
-    """i [`kick`, `other`] / `divisor`, and a bound on the norm of what was skipped or rounded."""
+    kick: ToneSeries, other: ToneSeries, divisor: int, allowance: float, budget: Budget
+) -> tuple[ToneSeries, float]:
+    """i [`kick`, `other`] / `divisor`, and a bound on the norm of what was skipped or rounded.
+
+    Products are skipped up to `allowance`, as section 3 of docs/floquet.md charges them, and the
+    rest are counted against `budget`.
+    """
     # Neighbours then share a batch, where most of their products merge.
     letters = kick.strings.x + kick.strings.z
     first_qubits = letters.indices[letters.indptr[:-1]]
@@ -59,7 +63,7 @@ def bracket(
 
 
 def _pairs_that_matter(
-    kick: Series, other: Series, allowance: float, budget: Budget
+    kick: ToneSeries, other: ToneSeries, allowance: float, budget: Budget
 ) -> tuple[tuple[np.ndarray, ...], float]:
     """Anticommuting pairs of entries, and a bound on the commutators of the pairs left out."""
     ours, theirs = _Ranked.of(kick, 2 * kick.peaks), _Ranked.of(other, other.sizes)
@@ -72,24 +76,24 @@ def _pairs_that_matter(
     # Each rank of the kick has a copy of the qubits, and an entry of `other` acts on the copies of
     # the ranks that it is to meet. One sparse product then finds just the pairs that are wanted.
     copies = int(ours.ranks.max(initial=0)) + 1
-    reach = (depth - theirs.ranks).clip(0, copies)
+    ranks_met = (depth - theirs.ranks).clip(0, copies)
     left = _on_copies(ours.strings, ours.ranks, np.ones_like(ours.ranks), copies)
-    right = _on_copies(theirs.strings, np.zeros_like(reach), reach, copies)
+    right = _on_copies(theirs.strings, np.zeros_like(ranks_met), ranks_met, copies)
     return left.anticommuting(right), float(skipped[depth])
 
 
 def _products(
-    kick: Series,
-    other: Series,
+    kick: ToneSeries,
+    other: ToneSeries,
     divisor: int,
     left: np.ndarray,
     right: np.ndarray,
     swaps: np.ndarray,
-) -> tuple[Series, float]:
+) -> tuple[ToneSeries, float]:
     """The sum over these pairs of entries of i [P, Q] / divisor = -2 sign R / divisor."""
     first, second = kick.entries.at(left), other.entries.at(right)
     chosen, kinds = _distinct_pairs(first.row, second.row)
-    strings, rows, signs = kick.strings.brackets_of(
+    strings, rows, signs = kick.strings.brackets(
         other.strings, first.row[chosen], second.row[chosen], swaps[chosen]
     )
     monomials = _monomial_products(kick, first, second)
@@ -134,7 +138,7 @@ def _distinct_pairs(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, 
     return places, kinds
 
 
-def _monomial_products(series: Series, first: Entries, second: Entries) -> np.ndarray:
+def _monomial_products(series: ToneSeries, first: Entries, second: Entries) -> np.ndarray:
     chosen, kinds = _distinct_pairs(first.monomial, second.monomial)
     factors = first.monomial[chosen].tolist(), second.monomial[chosen].tolist()
     return np.array(list(map(series.envelopes.product, *factors)), dtype=int)[kinds]

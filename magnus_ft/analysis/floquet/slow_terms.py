@@ -6,7 +6,7 @@ import numpy as np
 
 from bloqs.pauli_strings import PauliString
 from magnus_ft.analysis.floquet.envelopes import ROUNDING
-from magnus_ft.analysis.floquet.series import Series
+from magnus_ft.analysis.floquet.series import ToneSeries
 from magnus_ft.problem import Coefficient, PauliSum, Term, Time, apply
 from magnus_ft.problem.coefficients.coefficient import add
 
@@ -17,8 +17,12 @@ _STILL = 2.0**-26
 _MOST_SUMMANDS = 400
 
 
-def slow_terms(slow: Series, allowance: float) -> tuple[list[Term], float]:
-    """Terms in real time, and the integral of their distance from `slow`."""
+def slow_terms(slow: ToneSeries, allowance: float) -> tuple[list[Term], float]:
+    """Terms in real time, and the integral of their distance from `slow`.
+
+    Small entries are dropped up to `allowance`. The distance is ε_slow in section 5 of
+    docs/floquet.md.
+    """
     entries = slow.entries
     still = (slow.rates < _STILL) & ~entries.sine
     settled = entries._replace(frequency=np.where(still, 0, entries.frequency))
@@ -27,7 +31,7 @@ def slow_terms(slow: Series, allowance: float) -> tuple[list[Term], float]:
     return _terms(slow), rounding + dropped + 2 * ROUNDING * slow.norm
 
 
-def _terms(slow: Series) -> list[Term]:
+def _terms(slow: ToneSeries) -> list[Term]:
     """One term for each function of time, or one for each string if those are fewer."""
     shapes, kinds = slow.shapes
     factors, strings = [_shape(slow, *shape) for shape in shapes], slow.strings.strings()
@@ -45,7 +49,7 @@ def _terms(slow: Series) -> list[Term]:
     return [Term(factors[kind][1], PauliSum.of(each)) for kind, each in enumerate(operators)]
 
 
-def _shape(slow: Series, monomial: int, frequency: int, sine: int) -> tuple[float, Coefficient]:
+def _shape(slow: ToneSeries, monomial: int, frequency: int, sine: int) -> tuple[float, Coefficient]:
     """A constant and a function, whose product is the shape in radians per unit of real time."""
     constant, envelope = slow.envelopes.coefficient(monomial)
     wave = apply("sin" if sine else "cos", slow.real_rate(frequency) * Time())

@@ -17,7 +17,7 @@ from magnus_ft.analysis.commutators.pauli_table import PauliTable
 from magnus_ft.analysis.enclosures.carriers import Component, components
 from magnus_ft.analysis.floquet.budget import CannotAverage
 from magnus_ft.analysis.floquet.envelopes import Envelopes
-from magnus_ft.analysis.floquet.series import Entries, Frequencies, Series
+from magnus_ft.analysis.floquet.series import Entries, Frequencies, ToneSeries
 from magnus_ft.analysis.model import Model
 from magnus_ft.problem import Coefficient, Constant, PauliSum, Product, Sum, Time, apply
 
@@ -33,22 +33,24 @@ class Tone(NamedTuple):
 STEADY = Tone()
 
 
-class Part(NamedTuple):
+class ToneTerm(NamedTuple):
+    """One summand of H: `factor` times `tone` times `operator`."""
+
     tone: Tone
     factor: Fraction
     operator: PauliSum
 
 
-def parts_of(model: Model) -> list[Part]:
-    """Parts that add up to the lab-frame H without its identity."""
-    parts = [Part(STEADY, Fraction(1), model.frame)] if model.frame else []
+def tone_terms(model: Model) -> list[ToneTerm]:
+    """Summands that add up to the lab-frame H of `model`, without its identity."""
+    terms = [ToneTerm(STEADY, Fraction(1), model.frame)] if model.frame else []
     for term in model.terms:
         for component in components(term.coefficient, model.time):
             for envelope, frequency, phase in _without_chirp(component, Fraction(model.time)):
                 constant, factor, rest = _affine(envelope)
-                parts.append(Part(Tone(None, frequency, phase), constant, term.operator))
-                parts.append(Part(Tone(rest, frequency, phase), factor, term.operator))
-    return [part for part in parts if part.factor]
+                terms.append(ToneTerm(Tone(None, frequency, phase), constant, term.operator))
+                terms.append(ToneTerm(Tone(rest, frequency, phase), factor, term.operator))
+    return [term for term in terms if term.factor]
 
 
 def _without_chirp(
@@ -79,9 +81,21 @@ def _affine(function: Coefficient) -> tuple[Fraction, Fraction, Coefficient | No
     return Fraction(0), Fraction(1), function
 
 
-def in_frame(parts: list[Part], frame: PauliSum, time: float, qubits: int) -> tuple[Series, float]:
-    """exp(iFt) (H - F) exp(-iFt) for F = `frame`, and what rounding lost of it."""
-    weights = _exact_weights([*parts, Part(STEADY, Fraction(-1), frame)])
+def in_frame(
+    terms: list[ToneTerm], frame: PauliSum, time: float, qubits: int
+) -> tuple[ToneSeries, float]:
+    """H in the frame F, which is exp(iFt) (H - F) exp(-iFt): section 2 of docs/floquet.md.
+
+    Args:
+        terms: The summands of H.
+        frame: F, whose strings commute.
+        time: The duration T.
+        qubits: The size of the system.
+
+    Returns:
+        The series, and a bound on what rounding lost of it.
+    """
+    weights = _exact_weights([*terms, ToneTerm(STEADY, Fraction(-1), frame)])
     turning, distinct = Frame(frame), {string for each in weights.values() for string in each}
     if frame.terms and not turning.can_turn(distinct):
         raise CannotAverage("the frame turns H into too many strings")
@@ -115,14 +129,14 @@ def in_frame(parts: list[Part], frame: PauliSum, time: float, qubits: int) -> tu
                     entries.append((*place, True, -value.imag if rate > 0 else value.imag))
     row, monomials, waves, sine, values = np.array(entries).reshape(-1, 5).T
     table = Entries(row.astype(int), monomials.astype(int), waves.astype(int), sine > 0, values)
-    series = Series(envelopes, frequencies, PauliTable.of(list(rows), qubits), table)
+    series = ToneSeries(envelopes, frequencies, PauliTable.of(list(rows), qubits), table)
     return series.merged()
 
 
-def _exact_weights(parts: list[Part]) -> dict[Tone, dict[PauliString, Fraction]]:
+def _exact_weights(terms: list[ToneTerm]) -> dict[Tone, dict[PauliString, Fraction]]:
     """Added as fractions, because H - F may be far smaller than the rounding of either."""
     weights: dict[Tone, dict[PauliString, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-    for tone, factor, operator in parts:
+    for tone, factor, operator in terms:
         same_tone = weights[tone]
         for string, weight in operator.terms:
             same_tone[string] += factor * Fraction(weight)

@@ -1,4 +1,7 @@
-"""Complements: the polynomials that make a target one part of a unit vector on the circle."""
+"""Complements: the polynomials that make a target one part of a unit vector on the circle.
+
+This is step 1 of "Finding the angles" in docs/signal-processing.md.
+"""
 
 import numpy as np
 from flint import acb, acb_poly, ctx
@@ -8,7 +11,10 @@ from magnus_ft.analysis.qsp.roots import inner_roots
 
 
 def two_way_column(cosine: acb_poly, sine: acb_poly, guard_bits: int) -> tuple[acb_poly, acb_poly]:
-    """P and Q with |P|^2 + |Q|^2 = 1, Re P = cosine and Im(z Q) = -sine."""
+    """P and Q with |P|^2 + |Q|^2 = 1, Re P = `cosine` and Im(z Q) = -`sine`.
+
+    The root finder carries `guard_bits` beyond its accuracy.
+    """
     degree = cosine.degree()
     deficit = power(degree) - cosine * cosine - (sine * sine).left_shift(1)
     # Dividing by the mean brings the tiny deficit into the range of doubles.
@@ -24,9 +30,10 @@ def two_way_column(cosine: acb_poly, sine: acb_poly, guard_bits: int) -> tuple[a
 
 
 def real_complement(target: acb_poly, guard_bits: int) -> acb_poly:
-    """Q with real coefficients and target^2 + |Q|^2 = 1, for a real target below 1 in modulus.
+    """Q with real coefficients and `target`^2 + |Q|^2 = 1, for a real target below 1 in modulus.
 
     1 - target and 1 + target are factored apart: far from the circle their roots all but coincide.
+    The root finder carries `guard_bits` beyond its accuracy.
     """
     degree = target.degree()
     if degree % 2:

@@ -25,7 +25,7 @@ SMALLEST_ERROR = 1e-49
 
 
 def two_way_error(tau: Fraction | float, degree: int) -> float:
-    """A bound on the distance of the two-way response from exp(-i tau x).
+    """A bound on the distance of the two-way response at this `degree` from exp(-i `tau` x).
 
     >>> f"{two_way_error(3, 18):.1e}"
     '6.8e-14'
@@ -34,7 +34,7 @@ def two_way_error(tau: Fraction | float, degree: int) -> float:
 
 
 def qsvt_error(tau: Fraction | float, degree: int) -> float:
-    """A bound on the distance of the amplified QSVT response from exp(-i tau x).
+    """A bound on the distance of the amplified QSVT response at `degree` from exp(-i `tau` x).
 
     >>> f"{qsvt_error(3, 18):.1e}"
     '3.3e-14'
@@ -49,7 +49,7 @@ def _error(distance: Callable[[float, float], float], tau: Fraction, degree: int
 
 
 def two_way_degree(tau: Fraction | float, error: float) -> int:
-    """The least even degree, at least 2, whose `two_way_error` is at most `error`.
+    """The least even degree, at least 2, whose `two_way_error` at `tau` is at most `error`.
 
     >>> two_way_degree(3, 1e-13)
     18
@@ -58,7 +58,7 @@ def two_way_degree(tau: Fraction | float, error: float) -> int:
 
 
 def qsvt_degree(tau: Fraction | float, error: float) -> int:
-    """The least even degree, at least 2, whose `qsvt_error` is at most `error`.
+    """The least even degree, at least 2, whose `qsvt_error` at `tau` is at most `error`.
 
     >>> qsvt_degree(3, 1e-13)
     18
@@ -67,22 +67,22 @@ def qsvt_degree(tau: Fraction | float, error: float) -> int:
 
 
 def counted_tail(tau: Fraction, degree: int) -> float:
-    """The bound on the truncation error from which the scale and the error both follow."""
+    """The tail t of the series of `tau` past `degree`, from which scale and error both follow."""
     return max(tail_bound(tau, degree), SMALLEST_TAIL)
 
 
 def allowance(tail: float) -> float:
-    """How far the rounded angles' polynomial may be from the scaled series."""
+    """How far the rounded angles' polynomial may be from the scaled series with this `tail`."""
     return tail / 64
 
 
 def two_way_scale(tail: float) -> Fraction:
-    """The factor that brings the truncated series strictly inside the unit disc."""
+    """The factor c that brings a series with this `tail` strictly inside the unit disc."""
     return 1 / (1 + Fraction(tail) * Fraction(17, 16))
 
 
 def qsvt_scale(tail: float) -> Fraction:
-    """As `two_way_scale`, with a wider margin.
+    """As `two_way_scale`, with a wider margin for the same `tail`.
 
     Amplification squares the margin, so it is nearly free, and it parts close roots.
     """
@@ -90,7 +90,10 @@ def qsvt_scale(tail: float) -> Fraction:
 
 
 def two_way_distance(tail: float, deviation: float) -> float:
-    """The error of a response within `deviation` of the scaled series."""
+    """The error of a response within `deviation` of the scaled series with this `tail`.
+
+    It is D in "The two bounds" of docs/signal-processing.md.
+    """
     if tail > LARGEST_TAIL:
         return TRIVIAL_BOUND
     with ctx.workprec(64):
@@ -98,7 +101,10 @@ def two_way_distance(tail: float, deviation: float) -> float:
 
 
 def qsvt_distance(tail: float, deviation: float) -> float:
-    """The amplified error if 2A is within `deviation` <= `allowance(tail)` of the scaled series."""
+    """The amplified error if 2A is within `deviation` <= `allowance(tail)` of the scaled series.
+
+    These are steps 1 to 3 in "The two bounds" of docs/signal-processing.md.
+    """
     if tail > LARGEST_TAIL:
         return TRIVIAL_BOUND
     scale = qsvt_scale(tail)
@@ -116,7 +122,7 @@ def _scaled_distance(scale: Fraction, tail: float, deviation: float) -> arb:
 
 @lru_cache(maxsize=1 << 14)
 def least_degree(bound: Callable[[Fraction, int], float], tau: Fraction, error: float) -> int:
-    """The least even degree >= 2 with bound(tau, degree) <= error; the bound falls with degree."""
+    """The least even degree >= 2 with `bound(tau, degree) <= error`, for a bound that falls."""
     if error >= TRIVIAL_BOUND:
         return 2
 

@@ -15,9 +15,10 @@ _TAIL_TERMS = 24
 
 @lru_cache(maxsize=1 << 16)
 def tail_bound(tau: Fraction, degree: int) -> float:
-    """A bound on the distance of exp(-i tau x) from its series up to `degree`, on [-1, 1].
+    """A bound on the distance of exp(-i `tau` x) from its series up to `degree`, on [-1, 1].
 
-    Infinite if degree + 1 < tau, where the terms have not begun to fall.
+    It is t in "The tail" of docs/signal-processing.md, and is infinite if degree + 1 < tau, where
+    the terms have not begun to fall.
     """
     first = degree + 1
     if first < tau:
@@ -60,7 +61,7 @@ def _bessel(tau: Fraction, order: int, bits: int) -> arb:
 
 
 def truncated_series(tau: Fraction, degree: int) -> tuple[acb_poly, acb_poly]:
-    """Enclose cos(tau x) up to the even `degree` n and sin(tau x) up to n - 1, for n + 1 >= tau.
+    """Enclose cos(`tau` x) up to the even `degree` n and sin(tau x) up to n - 1, for n + 1 >= tau.
 
     With x = (z + 1/z) / 2, they are returned times z^n and z^(n-1), as polynomials in w = z^2.
     """

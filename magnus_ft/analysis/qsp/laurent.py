@@ -12,38 +12,38 @@ Matrix = tuple[acb_poly, acb_poly, acb_poly, acb_poly]
 
 
 def power(exponent: int) -> acb_poly:
-    """w to the given power."""
+    """w to the power `exponent`."""
     return acb_poly([1]).left_shift(exponent)
 
 
 def midpoints(polynomial: acb_poly) -> acb_poly:
-    """Drop the radii, which in an iteration grow far faster than the true error."""
+    """`polynomial` without its radii, which in an iteration grow far faster than the true error."""
     return acb_poly([coefficient.mid() for coefficient in polynomial.coeffs()])
 
 
 def real_coefficients(polynomial: acb_poly) -> acb_poly:
-    """Drop the imaginary part of each coefficient."""
+    """`polynomial` without the imaginary part of each coefficient."""
     return acb_poly([coefficient.real for coefficient in polynomial.coeffs()])
 
 
 def one_norm(polynomial: acb_poly) -> arb:
-    """The sum of the coefficients' moduli, which bounds the polynomial on the unit circle."""
+    """The sum of the moduli of the coefficients, which bounds `polynomial` on the unit circle."""
     return sum((coefficient.abs_upper() for coefficient in polynomial.coeffs()), arb(0))
 
 
 def mean_square(polynomial: acb_poly) -> arb:
-    """The mean of the squared modulus over the unit circle."""
+    """The mean of the squared modulus of `polynomial` over the unit circle."""
     return sum((c.real * c.real + c.imag * c.imag for c in polynomial.coeffs()), arb(0))
 
 
 def matrix(*entries: Sequence[acb | arb | int]) -> Matrix:
-    """A matrix from the coefficients of its entries 00, 01, 10 and 11."""
+    """A matrix from the coefficients of its `entries` 00, 01, 10 and 11."""
     a, b, c, d = (acb_poly(list(entry)) for entry in entries)
     return a, b, c, d
 
 
 def product(layers: Sequence[Matrix]) -> Matrix:
-    """The product of layers given in time order.
+    """The product of `layers` that are given in time order.
 
     Halving keeps the balls narrow: they widen with the depth of the tree, not its size.
     """
@@ -54,6 +54,6 @@ def product(layers: Sequence[Matrix]) -> Matrix:
 
 
 def multiply(left: Matrix, right: Matrix) -> Matrix:
-    """The matrix product."""
+    """The matrix product of `left` and `right`."""
     (a, b, c, d), (e, f, g, h) = left, right
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h

@@ -46,7 +46,7 @@ class Target:
         return self.tail_bits + 48
 
     def series(self, scale: Fraction) -> tuple[acb_poly, acb_poly]:
-        """The scaled cosine and sine parts."""
+        """The cosine and sine parts, each times `scale`."""
         cosine, sine = truncated_series(self.tau, self.degree)
         return cosine * ball(scale), sine * ball(scale)
 

@@ -18,7 +18,7 @@ _ISOLATED_BITS = 128
 
 
 def inner_roots(polynomial: acb_poly, guard_bits: int) -> list[acb]:
-    """The half of the roots that lies inside the unit disc, to about the working precision.
+    """The roots of `polynomial` inside the unit disc, to about the working precision.
 
     The roots come in pairs (w, 1/w), so only one of each pair is iterated. `guard_bits` must
     exceed the base-two logarithm of the roots' condition number.

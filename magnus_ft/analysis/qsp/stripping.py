@@ -6,11 +6,11 @@ from magnus_ft.analysis.qsp.laurent import Matrix, matrix, midpoints, multiply
 
 
 def strip_layers(p: acb_poly, q: acb_poly, degree: int) -> tuple[list[arb], list[arb]]:
-    """Angles a_0..a_(n+1) and b_0..b_n of the product whose first column is (p, q).
+    """Angles a_0..a_(n+1) and b_0..b_n of the product whose first column is (`p`, `q`).
 
-    The product is Rz(a_(n+1)) Ry(b_n) Rz(a_n) S ... S Ry(b_0) Rz(a_0), with S = diag(z, 1/z).
-    For real coefficients every a_k is zero. The angles are read from the lowest coefficients,
-    which must not both vanish.
+    The product is Rz(a_(n+1)) Ry(b_n) Rz(a_n) S ... S Ry(b_0) Rz(a_0), with S = diag(z, 1/z) and
+    n = `degree`. For real coefficients every a_k is zero. The angles are read from the lowest
+    coefficients, which must not both vanish.
     """
     p, q = midpoints(p), midpoints(q)
     outer, inverse = _strip(p, q, degree)

@@ -29,22 +29,25 @@ _ENTRIES_IN_A_BATCH = 2**21
 
 
 class DenseModel:
+    """The operators of a small `model` as dense matrices. Its times count from the start."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self._operators = np.array([term.operator.matrix(model.qubits) for term in model.terms])
         self._frame = np.linalg.eigh((model.frame or PauliSum()).matrix(model.qubits))
 
     def frame_evolution(self, times: np.ndarray) -> np.ndarray:
-        """exp(-i A t) at each time."""
+        """exp(-i A t) for the frame A, at each of the `times`."""
         energies, basis = self._frame
         return basis * np.exp(-1j * times[..., None, None] * energies) @ basis.conj().T
 
     def terms_at(self, times: np.ndarray) -> np.ndarray:
-        """The sum of the terms at each time, in the lab frame."""
+        """The sum of the terms at each of the `times`, in the lab frame."""
         values = np.stack([term.coefficient(times) for term in self.model.terms], axis=-1)
         return np.tensordot(values, self._operators, axes=1)
 
     def hamiltonian(self, times: np.ndarray) -> np.ndarray:
+        """H at each of the `times`, in the interaction picture if there is a frame."""
         if self.model.frame is None:
             return self.terms_at(times)
         frame = self.frame_evolution(times)
@@ -56,7 +59,7 @@ class DenseModel:
         return _resolving_cuts(self.model.enclosed_in_frame)
 
     def magnus_terms(self, order: int, edges: np.ndarray) -> Iterator[np.ndarray]:
-        """Omega_1 to Omega_p, with exact integrals, for each step between `edges`."""
+        """Omega_1 to Omega_`order`, with exact integrals, for each step between `edges`."""
         inner = self.cuts[(self.cuts > edges[0]) & (self.cuts < edges[-1])]
         panels, ends = np.union1d(edges, inner), set(edges.tolist())
         batch = max(1, _ENTRIES_IN_A_BATCH // (_NODES * self._operators[0].size))
@@ -73,20 +76,20 @@ class DenseModel:
         """The time-ordered integrals over each panel, indexed [panel, grade], by collocation."""
         nodes, weights, running = _gauss_rule()
         radii = np.diff(panels)[:, None] / 2
-        enclosed = (
-            -1j * radii[..., None, None] * self.hamiltonian(panels[:-1, None] + radii * (nodes + 1))
-        )
-        partial = np.broadcast_to(np.eye(enclosed.shape[-1]), enclosed.shape)
+        times = panels[:-1, None] + radii * (nodes + 1)
+        samples = -1j * radii[..., None, None] * self.hamiltonian(times)
+        partial = np.broadcast_to(np.eye(samples.shape[-1]), samples.shape)
         terms = [partial[:, 0]]
         for _ in range(order):
-            integrand = (enclosed @ partial).reshape(len(radii), _NODES, -1)
+            integrand = (samples @ partial).reshape(len(radii), _NODES, -1)
             terms.append((weights @ integrand).reshape(terms[0].shape))
-            partial = (running @ integrand).reshape(enclosed.shape)
+            partial = (running @ integrand).reshape(samples.shape)
         return np.stack(terms, axis=1)
 
 
 @lru_cache(maxsize=4)
 def dense_model(model: Model) -> DenseModel:
+    """The shared `DenseModel` of `model`."""
     return DenseModel(model)
 
 
@@ -94,9 +97,8 @@ def _resolving_cuts(enclosed: EnclosedHamiltonian) -> np.ndarray:
     cells, natural = enclosed.cells, natural_cuts(enclosed.cells)
     with np.errstate(all="ignore"):
         # Taylor's remainder of 1e-11 is far more than Gauss's rule leaves.
-        allowed = 2 * (1e-11 * enclosed.peak() / (cells.taylor[..., -1] @ enclosed.norms)) ** (
-            1 / 12
-        )
+        highest = cells.taylor[..., -1] @ enclosed.norms
+        allowed = 2 * (1e-11 * enclosed.peak() / highest) ** (1 / 12)
     extra = extra_cuts(cells, allowed.clip(2.0**-44), longest_pieces(cells, natural), _MOST_PANELS)
     if extra is None:
         raise InputError(
@@ -128,7 +130,7 @@ def _graded_logarithm(series: np.ndarray) -> np.ndarray:
 
 
 def exponential(generator: np.ndarray) -> np.ndarray:
-    """exp of an anti-Hermitian matrix."""
+    """exp of the anti-Hermitian matrix `generator`."""
     energies, basis = np.linalg.eigh(1j * generator)
     return basis * np.exp(-1j * energies) @ basis.conj().T
 
@@ -143,7 +145,20 @@ def _require_span(problem: Problem, start: float, stop: float) -> None:
 
 
 def magnus_term(problem: Problem, order: int, start: float, stop: float) -> np.ndarray:
-    """Omega_k for k = `order` over [start, stop], as a dense anti-Hermitian matrix."""
+    """One term Omega_k of the Magnus series, with exact integrals.
+
+    Args:
+        problem: One that is small enough for dense matrices.
+        order: k, the number of factors H.
+        start: The first time of the step.
+        stop: Its last time.
+
+    Returns:
+        A dense anti-Hermitian matrix, in the interaction picture if there is a frame.
+
+    Raises:
+        InputError: If the step is not within the problem's time, or the problem is too large.
+    """
     require_counts(order=order)
     _require_span(problem, start, stop)
     edges = np.array([start, stop]) - problem.start
@@ -158,7 +173,22 @@ def discretized_magnus_term(
     points: int,
     construction: str = "sort-free",
 ) -> np.ndarray:
-    """The sum that a construction's circuit applies in place of Omega_k, by brute force."""
+    """The sum that a circuit applies in place of Omega_k, found by brute force.
+
+    Args:
+        problem: One that is small enough for dense matrices.
+        order: k, the number of factors H.
+        start: The first time of the step.
+        stop: Its last time.
+        points: The number of grid points in the step.
+        construction: `sort-free`, which samples the middle of each cell, or `paper`, its left end.
+
+    Returns:
+        A dense matrix, in the interaction picture if there is a frame.
+
+    Raises:
+        InputError: If the step is not within the problem's time, or the sum has too many terms.
+    """
     require_counts(order=order, points=points)
     _require_span(problem, start, stop)
     if construction not in ("paper", "sort-free"):
@@ -168,9 +198,8 @@ def discretized_magnus_term(
             f"{points} points at order {order} make over {_MOST_SUMMANDS:,} terms. Use fewer."
         )
     spacing = (stop - start) / points
-    times = (
-        start - problem.start + spacing * (np.arange(points) + 0.5 * (construction == "sort-free"))
-    )
+    offset = 0.5 if construction == "sort-free" else 0
+    times = start - problem.start + spacing * (np.arange(points) + offset)
     samples = -1j * spacing * dense_model(model_of(problem)).hamiltonian(times)
     coefficients = [float(magnus_coefficient(descents, order)) for descents in range(order)]
     total = np.zeros_like(samples[0])
@@ -187,14 +216,26 @@ def discretized_magnus_term(
 def propagator(
     problem: Problem, start: float | None = None, stop: float | None = None
 ) -> np.ndarray:
-    """The lab-frame propagator from an ODE solver, restarted at every knot and narrow feature."""
+    """The propagator from an ODE solver, which is restarted at every knot and narrow feature.
+
+    Args:
+        problem: One that is small enough for dense matrices.
+        start: The first time, by default the problem's.
+        stop: The last time, by default the problem's.
+
+    Returns:
+        A dense unitary in the lab frame, with its global phase.
+
+    Raises:
+        InputError: If the times are not within the problem's, or the problem is too large.
+    """
     return evolved(problem, PauliSum.parse("I").matrix(problem.qubits), start, stop)
 
 
 def evolved(
     problem: Problem, states: np.ndarray, start: float | None = None, stop: float | None = None
 ) -> np.ndarray:
-    """The `propagator` times the columns of `states`."""
+    """`propagator(problem, start, stop)` times the columns of `states`, without forming it."""
     start = problem.start if start is None else start
     stop = problem.span.stop if stop is None else stop
     _require_span(problem, start, stop)
@@ -231,13 +272,23 @@ def evolved(
 
 
 def truncation_error(problem: Problem, order: int, steps: int) -> float:
-    """The measured distance between U and the product of exp(Omega_1 + ... + Omega_p)."""
+    """The error of truncating the Magnus series, measured on dense matrices. It is no bound.
+
+    Args:
+        problem: One that is small enough for dense matrices.
+        order: The highest term p that is kept.
+        steps: The number of equal steps.
+
+    Returns:
+        The distance between the propagator and the product of exp(Omega_1 + ... + Omega_p).
+    """
     require_counts(order=order, steps=steps)
     return measured_truncation(model_of(problem), order, steps)
 
 
 @lru_cache(maxsize=256)
 def measured_truncation(model: Model, order: int, steps: int) -> float:
+    """The `truncation_error` of a `model`, at this `order` and these `steps`."""
     dense = dense_model(model)
     magnus = np.eye(2**model.qubits, dtype=complex)
     edges = np.linspace(0, model.time, steps + 1)

@@ -8,7 +8,17 @@ from magnus_ft.errors import InputError
 
 
 def magnus_coefficient(descents: int, order: int) -> Fraction:
-    """C = (-1)^d / (k binom(k - 1, d)), for a permutation of k = `order` things with d descents.
+    """The weight C of a product of k Hamiltonians in the Magnus series.
+
+    Args:
+        descents: d, the number of descents of the permutation of their times.
+        order: k.
+
+    Returns:
+        (-1)^d / (k binom(k - 1, d)).
+
+    Raises:
+        InputError: Unless 0 <= d < k.
 
     >>> [str(magnus_coefficient(descents, 3)) for descents in range(3)]
     ['1/3', '-1/6', '1/3']
@@ -22,7 +32,7 @@ def magnus_coefficient(descents: int, order: int) -> Fraction:
 
 @cache
 def mean_coefficient(order: int) -> Fraction:
-    """The mean of |C| over all permutations, which is at most 1 / k.
+    """The mean of |C| over all permutations of `order` things, which is at most 1 / order.
 
     >>> [str(mean_coefficient(order)) for order in range(1, 6)]
     ['1', '1/2', '2/9', '7/72', '13/300']

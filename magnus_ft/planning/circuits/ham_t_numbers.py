@@ -6,9 +6,10 @@ from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any
 
+import attrs
 import numpy as np
+from flint import arb
 
 from bloqs.framework import bits_for
 from bloqs.framework.angles import to_ball, to_fraction
@@ -43,10 +44,19 @@ def _blocks(operator: PauliSum) -> list[tuple[PauliBlock, Fraction]]:
 
 
 class OracleCompiler:
+    """Builds the compiled HAM-T of any step, as section 8 of docs/bounds.md describes it.
+
+    Args:
+        enclosed: The Hamiltonian.
+        design: The style, degrees and alpha that all steps share.
+        points: The grid points in a step.
+        eps: The precision of each rotation.
+    """
+
     def __init__(
         self, enclosed: EnclosedHamiltonian, design: OracleDesign, points: int, eps: float
     ) -> None:
-        self._drive, self._design, self._points, self._eps = enclosed, design, points, eps
+        self._enclosed, self._design, self._points, self._eps = enclosed, design, points, eps
         self._parts, self._cells = columns(enclosed, design.style)
         self._phases = list(dict.fromkeys(part.phase for _, part in self._parts if part.phase))
         self._rows = points if design.style == "table" else min(design.pieces, points)
@@ -67,14 +77,25 @@ class OracleCompiler:
 
     def blank(self) -> CompiledHamT:
         """The gates that every step shares, with zeros for data."""
-        zeros = (0,) * self._rows
-        return self._oracle(
+        zeros, design = (0,) * self._rows, self._design
+        return CompiledHamT(
+            blocks=self._blocks,
+            atoms=tuple(self._atoms),
+            alpha=design.alpha,
+            time_bitsize=bits_for(self._points),
+            system_bitsize=self._enclosed.qubits,
+            eps=self._eps,
+            fills_alpha=constant_alpha(self._enclosed, design.style) is not None,
+            fit_error=design.fit_error,
+            most_rotations=design.most_rotations,
+            keep_bitsize=design.keep_bitsize,
             weights=((0,) * len(self._atoms),) * self._rows,
             pieces=Pieces(zeros, zeros, (1,) * self._rows) if self._has_pieces else None,
             carriers=tuple((0,) * (3 if phase[2] else 2) for phase in self._phases),
         )
 
     def on(self, grid: Grid) -> CompiledHamT:
+        """The oracle of the step that has this `grid`."""
         spans = self._spans(grid)
         windows = [2 ** bits_for(stop - first) for first, stop in spans]
         starts = [
@@ -87,13 +108,13 @@ class OracleCompiler:
                 for start, window in zip(starts, windows, strict=True)
             ]
 
-        def padded(values: list[Any]) -> tuple[Any, ...]:
-            return (*values, *values[-1:] * (self._rows - len(values)))
-
+        spare = self._rows - len(rows)
         ends = [stop - 1 for _, stop in spans]
-        return self._oracle(
-            weights=padded(rows),
-            pieces=Pieces(*map(padded, (ends, starts, windows))) if self._has_pieces else None,
+        pieces = Pieces(*((*each, *each[-1:] * spare) for each in (ends, starts, windows)))
+        return attrs.evolve(
+            self.blank(),
+            weights=(*rows, *rows[-1:] * spare),
+            pieces=pieces if self._has_pieces else None,
             carriers=tuple(_on_grid(phase, grid) for phase in self._phases),
         )
 
@@ -133,26 +154,10 @@ class OracleCompiler:
             for atom, (column, norm) in self._atoms.items()
         )
 
-    def _rounded(self, term: Any) -> Fraction:
+    def _rounded(self, term: arb) -> Fraction:
         """The far tail of a Gaussian would otherwise be a fraction of millions of digits."""
-        is_negligible = term.abs_upper() * self._drive.time < 2.0**-500
+        is_negligible = term.abs_upper() * self._enclosed.time < 2.0**-500
         return Fraction(0) if is_negligible else to_fraction(term)
-
-    def _oracle(self, **data: Any) -> CompiledHamT:
-        design = self._design
-        return CompiledHamT(
-            blocks=self._blocks,
-            atoms=tuple(self._atoms),
-            alpha=design.alpha,
-            time_bitsize=bits_for(self._points),
-            system_bitsize=self._drive.qubits,
-            eps=self._eps,
-            fills_alpha=constant_alpha(self._drive, design.style) is not None,
-            fit_error=design.fit_error,
-            most_rotations=design.most_rotations,
-            keep_bitsize=design.keep_bitsize,
-            **data,
-        )
 
 
 def _on_grid(phase: Phase, grid: Grid) -> tuple[Fraction, ...]:

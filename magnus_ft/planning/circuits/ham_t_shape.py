@@ -1,4 +1,7 @@
-"""Degrees, cuts and a normalisation that are proved to serve for every step at once."""
+"""Degrees, cuts and a normalisation that are proved to serve for every step at once.
+
+The proof is section 8 of docs/bounds.md. The styles of oracle are described in docs/oracle.md.
+"""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -31,7 +34,7 @@ _LEAST_ALPHA = 2.0**-60
 def columns(
     enclosed: EnclosedHamiltonian, style: str
 ) -> tuple[list[tuple[int, Component]], Enclosure]:
-    """The functions that this style expands, each with its term's number, and their bounds."""
+    """The functions of `enclosed` that `style` expands, with their terms' numbers and bounds."""
     if style == "carriers":
         return enclosed.parts, enclosed.envelopes
     return [
@@ -41,7 +44,7 @@ def columns(
 
 @lru_cache(maxsize=64)
 def constant_alpha(enclosed: EnclosedHamiltonian, style: str) -> Fraction | None:
-    """The exact 1-norm, if nothing that this style expands changes in time."""
+    """The exact 1-norm of `enclosed`, or None if a function that `style` expands can change."""
     total = Fraction(0)
     for number, part in columns(enclosed, style)[0]:
         if not isinstance(part.envelope, Constant):
@@ -58,7 +61,7 @@ def _alpha(enclosed: EnclosedHamiltonian, style: str, bound: float) -> Fraction:
 
 @lru_cache(maxsize=64)
 def pointwise_design(enclosed: EnclosedHamiltonian, style: str) -> OracleDesign:
-    """For the styles that hold H itself at each grid point."""
+    """The design for `enclosed` in a `style` that holds H itself at each grid point."""
     alpha = _alpha(enclosed, style, enclosed.peak())
     return OracleDesign(style=style, alpha=alpha, degrees=(0,) * len(enclosed.terms))
 
@@ -67,7 +70,7 @@ def pointwise_design(enclosed: EnclosedHamiltonian, style: str) -> OracleDesign:
 def expansion_designs(
     enclosed: EnclosedHamiltonian, steps: int, tolerance: float
 ) -> tuple[OracleDesign, ...]:
-    """The feasible ways to expand H to within `tolerance` / T."""
+    """The feasible ways to expand `enclosed` on equal `steps` to within `tolerance` / T."""
     designs = []
     for style in ("polynomial", "carriers")[: 1 + enclosed.has_carriers]:
         fitter, highest = _fitter(enclosed, style), np.inf
@@ -82,7 +85,7 @@ class _Fitter:
     """Section 8 of docs/bounds.md. Lengths are in units of T, and arrays end in [column, cell]."""
 
     def __init__(self, enclosed: EnclosedHamiltonian, style: str) -> None:
-        self._drive, self._style = enclosed, style
+        self._enclosed, self._style = enclosed, style
         parts, self._cells = columns(enclosed, style)
         norms = enclosed.norms[[number for number, _ in parts]]
         # D_k ||H_g||, for each k.
@@ -105,11 +108,11 @@ class _Fitter:
             degrees, errors = self._degrees(step, cuts, pieces, share, cap)
         return OracleDesign(
             style=self._style,
-            alpha=_alpha(self._drive, self._style, self._one_norm(step, pieces, degrees)),
-            fit_error=float((errors + self._rough).sum()) * ROUND_UP / self._drive.time,
+            alpha=_alpha(self._enclosed, self._style, self._one_norm(step, pieces, degrees)),
+            fit_error=float((errors + self._rough).sum()) * ROUND_UP / self._enclosed.time,
             degrees=tuple(degrees.tolist()),
             cuts=tuple(extra.tolist()),
-            pieces=most_in_a_step(cuts, step * self._drive.time) + 1,
+            pieces=most_in_a_step(cuts, step * self._enclosed.time) + 1,
         )
 
     def _cuts_for(self, step: float, share: float, degree: int) -> np.ndarray | None:
@@ -122,8 +125,8 @@ class _Fitter:
 
     def _one_norm(self, step: float, pieces: np.ndarray, degrees: np.ndarray) -> float:
         """The largest over the cells of the sum of ||H_g|| D_k min(h / 2, w)^k, for k up to n."""
-        reach = np.minimum(step / 2, pieces)
-        by_power = (self._sizes[k, degrees >= k] * reach**k for k in range(degrees.max() + 1))
+        half_span = np.minimum(step / 2, pieces)
+        by_power = (self._sizes[k, degrees >= k] * half_span**k for k in range(degrees.max() + 1))
         return float(np.max(sum(each.sum(axis=0) for each in by_power)))
 
     def _degrees(

@@ -2,15 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import attrs
 import numpy as np
 
 from bloqs.framework import Deferred, bits_for
+from bloqs.framework.angles import Real
 from bloqs.oracles.external import ExactHamT
 from bloqs.oracles.frame import FrameEvolution, InteractionPictureHamT
 from bloqs.oracles.interface import HamT
@@ -25,7 +25,7 @@ from magnus_ft.planning.circuits.ham_t_shape import (
     expansion_designs,
     pointwise_design,
 )
-from magnus_ft.planning.circuits.users_oracle import Grid
+from magnus_ft.planning.circuits.users_oracle import Grid, OracleChoice
 from magnus_ft.planning.design import OPEN_PRECISION, OracleDesign
 from magnus_ft.problem import PauliSum
 
@@ -35,24 +35,35 @@ _MOST_MATRIX_QUBITS = 11
 
 @attrs.frozen(cache_hash=True)
 class OracleSource:
-    """
+    """Gives the designs of HAM-T for a model, and the oracle of each step.
+
+    In its methods, `steps` and `points` count the equal steps and the grid points of each, and
+    `eps` is the precision of each rotation.
+
     Attributes:
+        model: The Hamiltonian.
         choice: `compiled`, `exact`, or a function from a `Grid` to a `HamT`.
-        offset: Where in its cell each grid point lies.
+        offset: Where in its cell each grid point lies, from 0 to 1.
     """
 
     model: Model
-    choice: Any
+    choice: OracleChoice
     offset: Fraction
 
     def grid(self, steps: int, points: int, step: int) -> Grid:
+        """The `points` times at which number `step` of `steps` samples H."""
         spacing = Fraction(self.model.time) / (steps * points)
         return Grid((step * points + self.offset) * spacing, spacing, points, self.model.qubits)
 
     def designs(
         self, steps: int, points: int, tolerance: float, most_rotations: int
     ) -> Iterator[OracleDesign]:
-        """Oracles worth costing, meant to be within `tolerance` / T of H."""
+        """The oracles worth costing, for these `steps` and `points`.
+
+        Args:
+            tolerance: They are meant to be within this over T of H.
+            most_rotations: A table of weights that needs more rotations uses alias sampling.
+        """
         enclosed = self.model.enclosed
         if self.choice == "exact":
             yield pointwise_design(enclosed, "exact")
@@ -60,9 +71,7 @@ class OracleSource:
             alpha = _from_user(self, self.grid(steps, points, 0)).alpha
             yield OracleDesign(style="user", alpha=Fraction(alpha))
         else:
-            designs = (
-                list(expansion_designs(enclosed, steps, tolerance * 0.75)) if points > 1 else []
-            )
+            designs = [*expansion_designs(enclosed, steps, tolerance * 0.75)] if points > 1 else []
             is_constant = constant_alpha(enclosed, "table") is not None
             if points <= (1 if is_constant else _MOST_TABLE_POINTS):
                 designs.append(pointwise_design(enclosed, "table"))
@@ -71,13 +80,12 @@ class OracleSource:
                 if rounding := self.blank(design, steps, points, OPEN_PRECISION).epsilon:
                     # Alias tables have the last quarter of the tolerance; each bit halves it.
                     excess = 4 * rounding * float(design.alpha) * enclosed.time / tolerance
-                    design = attrs.evolve(
-                        design, keep_bitsize=1 + max(0, math.ceil(math.log2(excess)))
-                    )
+                    more_bits = max(0, math.ceil(math.log2(excess)))
+                    design = attrs.evolve(design, keep_bitsize=1 + more_bits)
                 yield design
 
     def error(self, design: OracleDesign, steps: int, points: int) -> float:
-        """A bound on the oracle's distance from the model, at any grid point of any step."""
+        """A bound on the distance of `design` from H, at all `points` of all `steps`."""
         epsilon = self.blank(design, steps, points, OPEN_PRECISION).epsilon
         if design.style == "user":
             # It encodes the problem, which is not quite the model where a function was fitted.
@@ -85,6 +93,11 @@ class OracleSource:
         return design.fit_error + design.alpha * epsilon
 
     def oracle(self, design: OracleDesign, steps: int, points: int, eps: float, step: int) -> HamT:
+        """HAM-T of this `design` on number `step` of `steps`, with `points` and `eps`.
+
+        Raises:
+            InputError: If the user's oracle does not fit the grid, or differs from step 0's.
+        """
         grid = self.grid(steps, points, step)
         if design.style == "exact":
             return self._exact(design, grid)
@@ -96,7 +109,7 @@ class OracleSource:
         return self._in_frame(inner, grid.centre, grid.spacing, eps)
 
     def blank(self, design: OracleDesign, steps: int, points: int, eps: float) -> HamT:
-        """The same gates as `oracle` but none of its data, so that equal shapes are costed once."""
+        """`oracle(design, steps, points, eps, 0)` without data, so equal shapes are costed once."""
         if design.style == "user":
             return self._in_frame(_from_user(self, self.grid(steps, points, 0)), 0, 0, eps)
         shape = attrs.evolve(design, alpha=Fraction(1), fit_error=0.0, cuts=())
@@ -110,7 +123,7 @@ class OracleSource:
             system_bitsize=grid.qubits,
         )
 
-    def _in_frame(self, oracle: HamT, centre: Any, spacing: Any, eps: float) -> HamT:
+    def _in_frame(self, oracle: HamT, centre: Real, spacing: Real, eps: float) -> HamT:
         if self.model.frame is None:
             return oracle
         sizes = oracle.time_bitsize, oracle.system_bitsize
@@ -120,6 +133,7 @@ class OracleSource:
 
 @lru_cache(maxsize=16)
 def exact_terms(operator: PauliSum) -> tuple[tuple[PauliString, Fraction], ...]:
+    """The strings of `operator`, with their weights as fractions."""
     return tuple((string, Fraction(weight)) for string, weight in operator.terms)
 
 
@@ -137,6 +151,7 @@ def _blank(source: OracleSource, shape: OracleDesign, points: int, eps: float) -
 
 @lru_cache(maxsize=256)
 def _from_user(source: OracleSource, grid: Grid) -> HamT:
+    assert callable(source.choice)
     oracle = source.choice(grid)
     if not isinstance(oracle, HamT):
         raise InputError(f"The oracle function returned {oracle}. Wrap your Bloq in BloqHamT.")
@@ -174,7 +189,7 @@ def _check_like_step_zero(oracle: HamT, first: HamT, step: int) -> None:
 def _least_norm(model: Model) -> float:
     """The 2-norm of a Pauli sum's weights is at most its operator norm."""
     times = np.linspace(0, model.time, 33)
-    weights: dict[PauliString, Any] = defaultdict(float)
+    weights: dict[Hashable, np.ndarray] = defaultdict(lambda: np.zeros_like(times))
     for term in model.terms:
         values = term.coefficient(times)
         for string, weight in term.operator.terms:

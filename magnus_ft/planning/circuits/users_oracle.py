@@ -3,19 +3,22 @@
 import numbers
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
 
 from bloqs.framework import bits_for
 from bloqs.oracles.external import StatedHamT
+from bloqs.oracles.interface import HamT
 from magnus_ft.errors import InputError
 
 
 @frozen(cache_hash=True)
 class Grid:
-    """The times at which one step samples H: `first` + m `spacing`, for m below `points`."""
+    """The times at which one step samples H: `first` + m `spacing`, for m below `points`.
+
+    `qubits` is the size of the system that the oracle must act on.
+    """
 
     first: Fraction
     spacing: Fraction
@@ -24,17 +27,21 @@ class Grid:
 
     @property
     def time_bitsize(self) -> int:
+        """The size of the register that holds m."""
         return bits_for(self.points)
 
     def at(self, index: Fraction | int) -> Fraction:
+        """The time of grid point `index`, exactly."""
         return self.first + index * self.spacing
 
     @property
     def centre(self) -> Fraction:
+        """The time halfway between the first point and the last."""
         return self.at(Fraction(self.points - 1, 2))
 
     @property
     def times(self) -> np.ndarray:
+        """The time of every point, as doubles."""
         return np.array([float(self.at(index)) for index in range(self.points)])
 
 
@@ -49,6 +56,8 @@ class OracleCost:
     """HAM-T known only by the cost of one controlled call. Pass it to `plan` as `oracle`.
 
     Attributes:
+        toffoli: Its Toffoli gates.
+        t_gates: Its T gates besides those.
         alpha: Its normalisation.
         ancillas: The qubits that it can leave dirty.
         toffoli_per_time_bit: Toffolis for each bit of the time register, on top of `toffoli`.
@@ -87,21 +96,27 @@ class OracleCost:
         )
 
 
+# `compiled`, `exact`, or the user's function that gives HAM-T on a grid.
+OracleChoice = str | Callable[[Grid], HamT]
+
+
 @frozen(cache_hash=True)
 class _Later:
-    oracle: Callable[[Grid], Any]
+    oracle: Callable[[Grid], HamT]
     delay: Fraction
 
-    def __call__(self, grid: Grid) -> Any:
+    def __call__(self, grid: Grid) -> HamT:
         return self.oracle(evolve(grid, first=grid.first + self.delay))
 
 
-def later_by(oracle: Any, delay: float) -> Any:
-    """The same oracle for a clock that starts at `delay`. Only a user's function reads the time."""
-    reads_time = callable(oracle) and not isinstance(oracle, OracleCost)
-    return _Later(oracle, Fraction(delay)) if reads_time and delay else oracle
+def later_by(oracle: OracleChoice, delay: float) -> OracleChoice:
+    """The same `oracle` for a clock that starts at `delay`. Only a user's function reads it."""
+    if delay and callable(oracle) and not isinstance(oracle, OracleCost):
+        return _Later(oracle, Fraction(delay))
+    return oracle
 
 
 def require_gates(oracle: object, purpose: str) -> None:
+    """Raise an InputError that names the `purpose` if `oracle` is known only by its cost."""
     if isinstance(oracle, OracleCost):
         raise InputError(f"An oracle given by its cost has no gates. Pass a Bloq to {purpose}.")

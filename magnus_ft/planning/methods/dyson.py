@@ -19,6 +19,8 @@ _HIGHEST_ORDER = 48
 
 @attrs.frozen(cache_hash=True)
 class Dyson(OracleMethod):
+    """Each step is an amplified Dyson series, with the bound of section 9 of docs/bounds.md."""
+
     name = "dyson"
     label = "Dyson series"
     checks = DysonChecks

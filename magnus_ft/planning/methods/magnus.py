@@ -38,7 +38,13 @@ _BETWEEN_DOUBLINGS = 1.3
 
 @attrs.frozen
 class Polynomial:
-    """The three things known of a way to approximate exp(-i tau x)."""
+    """A way to approximate exp(-i tau x), as three functions of `magnus_ft.analysis.qsp`.
+
+    Attributes:
+        degree: The least degree for a tau and an error.
+        error: The error for a tau and a degree.
+        phases: The phase factors for a tau and a degree.
+    """
 
     degree: Callable[[Any, float], int]
     error: Callable[[Any, int], float]
@@ -47,6 +53,13 @@ class Polynomial:
 
 @attrs.frozen(cache_hash=True)
 class Magnus(OracleMethod):
+    """Each step exponentiates a block encoding of the truncated Magnus series, its *generator*.
+
+    Attributes:
+        polynomial: How the exponential is approximated.
+        exponential: The circuit that applies that polynomial.
+    """
+
     name = "magnus"
     reads = OracleMethod.reads | {"bound", "degree"}
 
@@ -55,11 +68,16 @@ class Magnus(OracleMethod):
 
     @staticmethod
     @abc.abstractmethod
-    def encode(oracle: HamT, order: int, duration: Fraction, eps: float) -> MagnusEncoding: ...
+    def encode(oracle: HamT, order: int, duration: Fraction, eps: float) -> MagnusEncoding:
+        """The generator to `order` over a step of `duration`, with rotations to `eps`.
+
+        It calls `oracle`, the step's HAM-T.
+        """
 
     @staticmethod
     @abc.abstractmethod
-    def queries_in_a_step(order: int, degree: int) -> int: ...
+    def queries_in_a_step(order: int, degree: int) -> int:
+        """The calls of HAM-T in one step of this `order`, with a polynomial of this `degree`."""
 
     def orders(self, options: Options) -> tuple[int | None, ...]:
         if options.order == "auto":
@@ -131,6 +149,8 @@ def _normalization(method: type[Magnus], order: int, strength: Fraction, bits: i
 
 @attrs.frozen(cache_hash=True)
 class PaperMagnus(Magnus):
+    """The circuit of Fang, Liu and Zhu, which docs/algorithm.md describes."""
+
     construction = "paper"
     label = "paper's Magnus circuit"
     checks = PaperChecks
@@ -152,6 +172,8 @@ class PaperMagnus(Magnus):
 
 @attrs.frozen(cache_hash=True)
 class SortFreeMagnus(Magnus):
+    """The circuit with no sorter and no amplification, which docs/sort-free.md describes."""
+
     construction = "sort-free"
     label = "sort-free Magnus circuit"
     checks = SortFreeChecks

@@ -32,7 +32,13 @@ _MOST_ROTATIONS = {"alias": 0, "auto": 3, "small": 16, "toy": 512, "rotations": 
 
 @attrs.frozen(cache_hash=True, kw_only=True)
 class GridDesign(Design):
-    """A design that knows H through HAM-T. The Dyson series has no `degree`."""
+    """A design that knows H through HAM-T.
+
+    Attributes:
+        points: The grid points in each step.
+        oracle: How HAM-T is built.
+        degree: Of the polynomial in each step. The Dyson series has none.
+    """
 
     points: int
     oracle: OracleDesign
@@ -45,6 +51,8 @@ class GridDesign(Design):
 
 @attrs.frozen(cache_hash=True)
 class OracleMethod(SteppedMethod):
+    """A method that sees H only through HAM-T on a grid of times. Its variants are its orders."""
+
     design_type = GridDesign
     reads = frozenset({"points", "oracle", "prepare"})
     is_segmented = False
@@ -61,21 +69,38 @@ class OracleMethod(SteppedMethod):
         return regularity(self.model.enclosed_in_frame)
 
     @abc.abstractmethod
-    def quadrature(self, order: Any, steps: int, points: int) -> float: ...
+    def quadrature(self, order: Any, steps: int, points: int) -> float:
+        """A bound on the error of sums over `points` in each of `steps`, at this `order`.
+
+        The bounds are in section 7 of docs/bounds.md.
+        """
 
     @abc.abstractmethod
     def oracle_gain(self, order: Any, strength: float) -> float:
-        """By how much a step amplifies the oracle's error, given alpha h."""
+        """By how much a step of `order` amplifies the oracle's error, at alpha h = `strength`."""
 
     @abc.abstractmethod
     def with_series(
         self, options: Options, order: Any, partial: Proposal, tolerance: float
     ) -> Proposal | None:
-        """`partial` with the shortest series within `tolerance`, or None if it can have none."""
+        """Complete a proposal with the shortest series or polynomial that is accurate enough.
+
+        Args:
+            options: The request.
+            order: The order, or None to choose it here.
+            partial: A proposal with its grid and its oracle.
+            tolerance: The error that the series may add over all steps.
+
+        Returns:
+            The proposal, or None if its steps are too long for any series.
+        """
 
     @abc.abstractmethod
     def least_queries(self, options: Options, order: Any, steps: int) -> float:
-        """With at least these steps, and the least alpha that an oracle for H can have."""
+        """The fewest queries that `options` allow at this `order`, with at least these `steps`.
+
+        It assumes the least alpha that an oracle for H can have.
+        """
 
     def routes(self, options: Options, order: Any) -> Iterator[Route]:
         yield from super().routes(options, order)
@@ -149,7 +174,7 @@ class OracleMethod(SteppedMethod):
         return (usual, "rotations") if options.counts_qubits else (usual,)
 
     def strength(self, design: GridDesign) -> Fraction:
-        """alpha h."""
+        """The oracle's alpha times the length of a step, in `design`."""
         return design.oracle.alpha * self.duration(design)
 
     def oracle(self, design: GridDesign, step: int | None) -> HamT:
@@ -163,6 +188,7 @@ class OracleMethod(SteppedMethod):
                 self.oracle(design, step)
 
     def oracle_and_duration(self, design: GridDesign, step: int | None) -> tuple[HamT, Fraction]:
+        """HAM-T on `step` of `design`, and the step's length. Both are blank for step None."""
         oracle = self.oracle(design, step)
         return oracle, 1 / (2 * Fraction(oracle.alpha)) if step is None else self.duration(design)
 
@@ -176,6 +202,6 @@ class OracleMethod(SteppedMethod):
 
 
 def is_small(model: Model, options: Options) -> bool:
-    """Whether the user may well want to simulate the circuit."""
+    """Whether the user may well want to simulate the circuit for `model` with these `options`."""
     size = regularity(model.enclosed_in_frame).size
     return model.qubits <= 4 and size <= 10 and options.error >= 1e-3
