@@ -5,7 +5,8 @@ import time
 import numpy as np
 import pytest
 
-from bloqs.pauli_strings import anticommuting_pair
+from bloqs.pauli_strings import anticommuting_pair, string_product
+from magnus_ft.analysis.commutators.pauli_table import PauliTable
 from magnus_ft.errors import InputError
 from magnus_ft.problem import PauliSum, anticommute
 
@@ -31,6 +32,26 @@ def test_anticommutation_agrees_with_matrices():
         expected = not (kron(a) @ kron(b) + kron(b) @ kron(a)).any()
         assert anticommute(string(a), string(b)) == expected
         assert (anticommuting_pair([string(a), (), string(b)]) is not None) == expected
+
+
+def test_the_product_agrees_with_matrices():
+    for a, b in itertools.product(LABELS[::3], LABELS):
+        phase, result = string_product(string(a), string(b))
+        assert np.array_equal(phase * PauliSum.of([(result, 1)]).matrix(3), kron(a) @ kron(b))
+
+
+def test_the_table_of_many_strings_agrees_with_the_one_product():
+    strings = [string(label) for label in LABELS]
+    table = PauliTable.of(strings, 3)
+    left, right, swaps = table.anticommuting(table)
+    products, rows, signs = table.brackets(table, left, right, swaps)
+    results = products.strings()
+    found = {
+        (strings[a], strings[b]): (1j * sign, results[row])
+        for a, b, row, sign in zip(left, right, rows, signs, strict=True)
+    }
+    pairs = itertools.product(strings, repeat=2)
+    assert found == {pair: string_product(*pair) for pair in pairs if anticommute(*pair)}
 
 
 def test_terms_are_merged_sorted_and_free_of_zeros():

@@ -17,7 +17,7 @@ from magnus_ft.analysis.commutators.nested import Commutators
 from magnus_ft.analysis.commutators.words import ROUNDING, Series, Words
 from magnus_ft.analysis.enclosures.enclosure import TAYLOR_TERMS
 
-# Past this many pairs of a word and an interval, words are bounded once and scaled to each interval.
+# Past this many pairs of a word and an interval, words are bounded once and then scaled.
 _MOST_NORMS = 6_000_000
 
 # The budget for adding up one series: in commutators of operators, in sums, and in strings.

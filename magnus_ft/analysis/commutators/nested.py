@@ -1,7 +1,7 @@
 """Bounds on nested commutators of a few Pauli sums: exact to a budget, and by locality past it.
 
 This is the paragraph Commutators in section 2 of docs/bounds.md. The *grade* of a commutator is the
-number of operators in it. An array `sizes` bounds the coefficients of a sum: |f_g| <= sizes[..., g].
+number of operators in it. In an array `sizes`, entry [..., g] bounds the coefficient of H_g.
 """
 
 from collections import defaultdict

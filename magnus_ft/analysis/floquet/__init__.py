@@ -2,5 +2,5 @@
 
 Time is in units of T here, so a weight or a frequency is in radians over the whole evolution.
 
-Start at `effective`. It needs Pauli strings, and may import `commutators`, `enclosures` and `model`.
+Start at `effective`. It may import `commutators`, `enclosures` and `model`.
 """
