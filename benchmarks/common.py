@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import magnus_ft
-from magnus_ft.output import notation
+from magnus_ft.display import notation
 from magnus_ft.problem import Problem
 from magnus_ft.support.progress import progress
 

@@ -14,7 +14,7 @@ from magnus_ft.analysis.bounds.theorem import theorem_bound
 from magnus_ft.analysis.model import model_of
 from magnus_ft.analysis.schedules.formula import commutator_free, splitting
 from magnus_ft.analysis.schedules.schemes import scheme_named
-from magnus_ft.output import notation
+from magnus_ft.display import notation
 from magnus_ft.planning.search.step_count import least_steps
 from tests.free_fermions import exact_rotation, ising_chain, schedule_error
 from tests.segment_soundness import segmented_comparisons

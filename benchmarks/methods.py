@@ -18,7 +18,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from benchmarks.common import table
-from magnus_ft.output import notation
+from magnus_ft.display import notation
 from magnus_ft.output.report.plots import METHOD_STYLES, STYLE
 from magnus_ft.planning.methods import METHODS
 

@@ -8,6 +8,7 @@ inherit its docstring. Each argument of a function, and each field of a class, m
 Give the names of modules or packages to check only those.
 """
 
+import enum
 import importlib
 import inspect
 import pkgutil
@@ -50,7 +51,7 @@ def faults_of_class(kind: type) -> Iterator[str]:
     # A NamedTuple with no docstring gets its signature as one.
     if not kind.__doc__ or kind.__doc__.startswith(f"{kind.__name__}("):
         yield ": no docstring"
-    else:
+    elif not issubclass(kind, enum.Enum):
         text = "\n".join(base.__doc__ or "" for base in kind.__mro__)
         yield from unnamed(arguments(kind), text)
     for name, member in vars(kind).items():
