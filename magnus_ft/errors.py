@@ -12,6 +12,7 @@ class InputWarning(UserWarning):
 
 
 def require_counts(**counts: object) -> None:
+    """Refuses each of the named `counts` that is not a whole number of at least 1."""
     for name, value in counts.items():
         if not isinstance(value, numbers.Integral) or int(value) < 1:
             raise InputError(f"{name} is {value!r}. Give a whole number of at least 1.")

@@ -1,4 +1,17 @@
-"""Hamiltonians: the data model, the problem file, importers and built-in models."""
+"""Hamiltonians as users give them: the data model, files, importers and built-in models.
+
+`problem` and `terms` hold the `Problem` itself, and `limits` the largest input that is accepted.
+Each subpackage may import those below it in this list.
+
+- `files`: problem files, saved problems, tables of samples and other programs' files.
+- `importers`: problems from the objects of other libraries. These two build a `Problem`.
+- `operators`: the constant operator of a term.
+- `parsing`: the text of coefficients, operators and parameters.
+- `sites`: what H acts on, which is sites with their levels, and the lattices that they form.
+- `coefficients`: the function of time in a term.
+
+Outside itself, this package imports only `magnus_ft.support`, `magnus_ft.errors` and `bloqs`.
+"""
 
 from bloqs.pauli_strings import PauliString, anticommute
 from magnus_ft.problem import models
@@ -17,10 +30,11 @@ from magnus_ft.problem.coefficients.complex_valued import ComplexCoefficient
 from magnus_ft.problem.coefficients.opaque import Opaque
 from magnus_ft.problem.coefficients.sampling import samples
 from magnus_ft.problem.files.loading import example_names, example_path, load
+from magnus_ft.problem.files.openfermion_text import parse_openfermion
 from magnus_ft.problem.files.problem_json import problem_from_dict, problem_to_dict
 from magnus_ft.problem.files.sample_table import read_samples
 from magnus_ft.problem.importers.analog import from_analog_program
-from magnus_ft.problem.importers.fermion import from_openfermion, parse_openfermion
+from magnus_ft.problem.importers.fermion import from_openfermion
 from magnus_ft.problem.importers.matrices import from_matrix
 from magnus_ft.problem.importers.pauli_operators import from_cirq, from_pennylane, from_qiskit
 from magnus_ft.problem.importers.pulser_sequence import from_pulser

@@ -1,19 +1,17 @@
 """The problem to compile: H(t) = frame + sum of coefficient(t) x operator, over an interval."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem import checks
 from magnus_ft.problem.coefficients.span import Span
-from magnus_ft.problem.operators import levels as qudits
 from magnus_ft.problem.operators.pauli_sum import PauliSum
-from magnus_ft.problem.parsing.parameters import resolve_names
-from magnus_ft.problem.terms import Scope, Term, as_frame, read_terms
+from magnus_ft.problem.parsing.parameters import checked_qubits, resolve_names
+from magnus_ft.problem.sites import levels as qudits
+from magnus_ft.problem.terms import Term, TermContext, as_frame, hermitian_terms, read_summands
 from magnus_ft.support.faults import Faults, shown
 
 
@@ -52,7 +50,7 @@ class Problem:
 
     def __init__(
         self,
-        terms: Iterable[Term | tuple[Any, PauliSum | str] | Mapping[str, Any]],
+        terms: Iterable[Term | tuple[object, PauliSum | str] | Mapping[str, object]],
         time: float | str,
         *,
         start: float | str = 0.0,
@@ -65,14 +63,18 @@ class Problem:
     ) -> None:
         faults = Faults()
         names = resolve_names(time, parameters or {}, faults)
-        scope = Scope.of(names, start, faults, breaks)
+        context = TermContext.of(names, start, faults, breaks)
         if not isinstance(title, str):
             faults.add("title", f"{shown(title)} is not text; put it in quotes")
         width, checked_frame = None, None
         if qubits is not None:
             with faults.at("qubits"):
-                width = checks.checked_qubits(qubits, names)
-        checked_terms = read_terms(terms, scope, width, faults)
+                width = checked_qubits(qubits, names)
+        terms = list(terms)
+        summands = read_summands(terms, context, width, faults)
+        # A `Term` has been read before, and has given its warning then.
+        is_new = not all(isinstance(term, Term) for term in terms)
+        checked_terms = hermitian_terms(summands, context, faults, warns=is_new)
         if frame is not None:
             with faults.at("frame"):
                 checked_frame = as_frame(frame, names, width)
@@ -91,12 +93,13 @@ class Problem:
             frame=checked_frame,
             title=title,
             parameters=names,
-            start=scope.start,
+            start=context.start,
             levels=levels,
         )
 
     @property
     def span(self) -> Span:
+        """The interval of time."""
         return Span(self.start, self.time)
 
     @property
@@ -111,7 +114,7 @@ class Problem:
         return qudits.basis_states((*levels, *[2] * (self.qubits - qudits.qubits_for(levels))))
 
     def hamiltonian(self, t: float) -> NDArray[np.complex128]:
-        """The dense H(t) in the lab frame, with the frame included."""
+        """The dense H at time `t` in the lab frame, with the frame included."""
         matrix = (self.frame or PauliSum()).matrix(self.qubits)
         for term in self.terms:
             matrix += term.coefficient(t) * term.operator.matrix(self.qubits)

@@ -1,13 +1,13 @@
 """Read the terms of a problem, from whatever they were given as."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 import attrs
+from numpy.typing import ArrayLike
 
+from bloqs.pauli_strings import anticommuting_pair, string_text
 from magnus_ft.errors import InputError
-from magnus_ft.problem import checks
 from magnus_ft.problem.coefficients.coefficient import Coefficient
 from magnus_ft.problem.coefficients.complex_valued import (
     ComplexCoefficient,
@@ -15,13 +15,15 @@ from magnus_ft.problem.coefficients.complex_valued import (
     as_value,
     parts_of,
 )
-from magnus_ft.problem.coefficients.opaque import Opaque, Part, break_points
+from magnus_ft.problem.coefficients.opaque import Opaque, RealOrImaginary, break_points, name_of
 from magnus_ft.problem.coefficients.probes import probe_times
 from magnus_ft.problem.coefficients.sampling import left_out
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.tracing import formula_of
+from magnus_ft.problem.coefficients.validity import check_size, check_values
 from magnus_ft.problem.limits import MAX_TERMS
 from magnus_ft.problem.operators.hermitian import Summand, check_hermitian, hermitian_part
+from magnus_ft.problem.operators.operator import Operator
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
 from magnus_ft.problem.parsing.coefficient_text import Names, constant_value, parse_value
 from magnus_ft.problem.parsing.operator_text import expand_operator
@@ -33,18 +35,21 @@ TERM_KEYS = ("coefficient", "operator", "add_conjugate")
 
 @attrs.frozen
 class Term:
+    """A real `coefficient` of time, times a constant Hermitian `operator`."""
+
     coefficient: Coefficient
-    operator: PauliSum
+    operator: Operator
 
 
 @attrs.frozen
-class Scope:
-    """What the terms are read in.
+class TermContext:
+    """What must be known to read a term.
 
     Attributes:
         names: T and the parameters.
         span: None if the time or the start is faulty, and so already reported.
-        breaks: For every Python function.
+        breaks: The times at which the Python functions jump.
+        time_symbol: The name of the time in sympy expressions.
     """
 
     names: Names
@@ -54,8 +59,9 @@ class Scope:
 
     @classmethod
     def of(
-        cls, names: Mapping[str, float], start: object, faults: Faults, breaks: Any = ()
-    ) -> "Scope":
+        cls, names: Mapping[str, float], start: object, faults: Faults, breaks: ArrayLike = ()
+    ) -> "TermContext":
+        """From `names`, and the user's `start` and `breaks`, whose faults go to `faults`."""
         span, points = None, break_points(())
         with faults.at("start"):
             origin = constant_value(start, names) + 0.0
@@ -66,29 +72,28 @@ class Scope:
 
     @property
     def start(self) -> float:
+        """The first time, or 0 if that is faulty."""
         return self.span.start if self.span else 0.0
 
 
-def as_coefficient(value: Any, scope: Scope) -> Value:
-    """A real or complex coefficient that is checked over the span."""
+def as_coefficient(value: object, context: TermContext) -> Value:
+    """`value` as a real or complex coefficient, checked over the span of `context`."""
     if isinstance(value, str):
-        value = parse_value(value, scope.names)
+        value = parse_value(value, context.names)
     elif type(value).__module__.startswith("sympy."):
-        value = sympy_value(value, scope.names, scope.time_symbol)
+        value = sympy_value(value, context.names, context.time_symbol)
     elif isinstance(value, Opaque):
-        value = _from_function(attrs.evolve(value, breaks=value.breaks + scope.breaks), scope.span)
+        value = _from_function(
+            attrs.evolve(value, breaks=value.breaks + context.breaks), context.span
+        )
     elif callable(value) and not isinstance(value, Value):
-        value = _from_function(Opaque(value, breaks=scope.breaks), scope.span)
+        value = _from_function(Opaque(value, breaks=context.breaks), context.span)
     value = as_value(value)
-    _check(value, scope.span)
+    for part in parts_of(value):
+        check_size(part)
+        if context.span:
+            check_values(part, context.span)
     return value
-
-
-def _check(coefficient: Value, span: Span | None) -> None:
-    for part in parts_of(coefficient):
-        checks.check_size(part)
-        if span:
-            checks.check_values(part, span)
 
 
 def _from_function(function: Opaque, span: Span | None) -> Value:
@@ -99,11 +104,13 @@ def _from_function(function: Opaque, span: Span | None) -> Value:
     times = probe_times(parts_of(formula)[1] if formula else function, span)
     if not function.complex_values(times).imag.any():
         return function
-    parts = (Part(function.function, attribute) for attribute in ("real", "imag"))
+    inner = function.function
+    parts = (RealOrImaginary(inner, name_of(inner), part) for part in ("real", "imag"))
     return ComplexCoefficient(*(attrs.evolve(function, function=part) for part in parts))
 
 
 def as_operator(value: object, names: Names, qubits: int | None) -> ComplexPauliSum:
+    """`value`, which may be text in `names`, as an operator that fits on `qubits`."""
     if isinstance(value, str):
         value = ComplexPauliSum.of(expand_operator(value, names).items())
     elif isinstance(value, PauliSum):
@@ -112,19 +119,40 @@ def as_operator(value: object, names: Names, qubits: int | None) -> ComplexPauli
         raise InputError(
             f"{shown(value)} is no operator; give text such as 'X0 + Z0 Z1' or a PauliSum"
         )
-    for part in value:
-        checks.check_fits(part, qubits)
+    check_fits(value.qubits, qubits)
     return value
 
 
+def check_fits(needed: int, qubits: int | None) -> None:
+    """Refuses an operator on `needed` qubits if the user has set `qubits` to fewer."""
+    if qubits is not None and needed > qubits:
+        raise InputError(
+            f"it acts on qubit {needed - 1}, but qubits = {qubits} allows 0 to {qubits - 1}; "
+            f"lower the index or set qubits = {needed}"
+        )
+
+
 def as_frame(value: object, names: Names, qubits: int | None) -> PauliSum | None:
+    """The frame `value`, read with `names` and `qubits` as by `as_operator`, or None if zero.
+
+    Raises:
+        InputError: If it is not Hermitian, or two of its strings do not commute.
+    """
     frame = as_operator(value, names, qubits).hermitian()
-    checks.check_commutes(frame)
+    if pair := anticommuting_pair([string for string, _ in frame.terms]):
+        first, second = map(string_text, pair)
+        raise InputError(
+            f"{first} and {second} do not commute, so the frame cannot be fast-forwarded; "
+            "move one of them into the terms"
+        )
     return frame if frame.terms else None
 
 
-def unpacked(term: Mapping[str, Any], faults: Faults, place: str) -> tuple[Any, Any, bool]:
-    """The coefficient, the operator and `add_conjugate` of a term written as a table."""
+def unpacked(term: Mapping[str, object], faults: Faults, place: str) -> tuple[object, object, bool]:
+    """The coefficient, the operator and `add_conjugate` of a `term` written as a table.
+
+    What is wrong with its keys goes to `faults`, at `place`.
+    """
     faults.check_keys(place, term, TERM_KEYS)
     add_conjugate = plain(term.get("add_conjugate", False))
     if not isinstance(add_conjugate, bool):
@@ -134,15 +162,28 @@ def unpacked(term: Mapping[str, Any], faults: Faults, place: str) -> tuple[Any, 
     return term.get("coefficient"), term.get("operator"), add_conjugate is True
 
 
-def read_terms(
-    terms: Iterable[Any], scope: Scope, qubits: int | None, faults: Faults
-) -> tuple[Term, ...]:
-    """From pairs, tables and `Term`s. The last have been read before, so they give no warning."""
-    given = list(terms)
-    if len(given) > MAX_TERMS:
-        raise InputError(f"{len(given):,} terms are past the limit of {MAX_TERMS:,}; merge some")
+def read_summands(
+    terms: Sequence[object],
+    context: TermContext,
+    qubits: int | None,
+    faults: Faults,
+    read_coefficient: Callable[[object], object] = lambda value: value,
+    read_operator: Callable[[object], object] = lambda value: value,
+) -> list[Summand]:
+    """Reads each term that has no fault.
+
+    Args:
+        terms: Pairs, tables and `Term`s.
+        context: The parameters and the span.
+        qubits: The number of qubits, if the user set it.
+        faults: Collects what is wrong.
+        read_coefficient: Turns a table that names a file, say, into a coefficient.
+        read_operator: The same for an operator.
+    """
+    if len(terms) > MAX_TERMS:
+        raise InputError(f"{len(terms):,} terms are past the limit of {MAX_TERMS:,}; merge some")
     summands = []
-    for number, term in enumerate(given, start=1):
+    for number, term in enumerate(terms, start=1):
         place, add_conjugate = f"term {number}", False
         pair = (term.coefficient, term.operator) if isinstance(term, Term) else term
         if isinstance(term, Mapping):
@@ -152,24 +193,27 @@ def read_terms(
             continue
         coefficient = operator = None
         with faults.at(f"{place}, coefficient"):
-            coefficient = as_coefficient(pair[0], scope)
+            coefficient = as_coefficient(read_coefficient(pair[0]), context)
         with faults.at(f"{place}, operator"):
-            operator = as_operator(pair[1], scope.names, qubits)
+            operator = as_operator(read_operator(pair[1]), context.names, qubits)
         if coefficient is not None and operator is not None:
             summands.append(Summand(number, coefficient, operator, add_conjugate))
-    is_new = not all(isinstance(term, Term) for term in given)
-    return hermitian_terms(summands, scope, faults, warns=is_new)
+    return summands
 
 
 def hermitian_terms(
-    summands: list[Summand], scope: Scope, faults: Faults, *, warns: bool = True
+    summands: list[Summand], context: TermContext, faults: Faults, *, warns: bool = True
 ) -> tuple[Term, ...]:
-    """Nothing if there are faults, since a faulty term may be the conjugate of a sound one."""
+    """The terms of the sum of `summands`, if that is Hermitian over the span of `context`.
+
+    There are none if `faults` holds any, since a faulty term may be the conjugate of a sound one.
+    If it `warns`, the user is told of samples that the span leaves out.
+    """
     terms: tuple[Term, ...] = ()
-    if scope.span and not faults.messages:
+    if context.span and not faults.messages:
         with faults.at(""):
-            check_hermitian(summands, scope.span)
+            check_hermitian(summands, context.span)
             terms = tuple(Term(*pair) for pair in hermitian_part(summands))
-        if warns and (message := left_out((term.coefficient for term in terms), scope.span)):
+        if warns and (message := left_out((term.coefficient for term in terms), context.span)):
             warn(message)
     return terms

@@ -18,6 +18,9 @@ from magnus_ft.errors import InputError, InputWarning
 
 _MOST_SHOWN = 20
 
+Table = Mapping[str, Any]
+"""A table of TOML or JSON, or some keywords, whose values have not been checked yet."""
+
 
 class FollowOnError(InputError):
     """A failure that only follows from a fault that is already on record."""
@@ -36,11 +39,12 @@ class Faults:
         self.messages: list[str] = []
 
     def add(self, place: str, message: str) -> None:
+        """Records `message` at `place`, which may be empty."""
         self.messages.append(f"{place}: {message}" if place else message)
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
-        """Record an `InputError` of the block and carry on after it."""
+        """Records an `InputError` of the block at `place`, and carries on after the block."""
         try:
             yield
         except FollowOnError:
@@ -51,12 +55,14 @@ class Faults:
         except InputError as error:
             self.add(place, str(error))
 
-    def check_keys(self, place: str, table: Mapping[str, Any], known: Collection[str]) -> None:
+    def check_keys(self, place: str, table: Table, known: Collection[str]) -> None:
+        """Records at `place` each key of `table` that is not `known`, with a suggestion."""
         for key in table:
             if key not in known:
                 self.add(place, f"unknown key {shown(key)}; {suggestion(str(key), known)}")
 
     def raise_any(self, source: str = "") -> None:
+        """Raises one `InputError` with all the faults, if there are any, after `source`."""
         if not self.messages:
             return
         prefix = f"{source}: " if source else ""
@@ -70,7 +76,7 @@ class Faults:
 
 
 def warn(message: str) -> None:
-    """An `InputWarning` that points at the caller's own line, outside this package."""
+    """Gives `message` as an `InputWarning` that points at the user's own line."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "magnus_ft":
         frame, level = frame.f_back, level + 1
@@ -78,7 +84,7 @@ def warn(message: str) -> None:
 
 
 def shown(value: object, width: int = 60) -> str:
-    """A value for a message, cut to a readable length."""
+    """`value` for a message, cut to `width` characters."""
     try:
         text = repr(value)
     except (RecursionError, ValueError):
@@ -87,7 +93,7 @@ def shown(value: object, width: int = 60) -> str:
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
-    """The nearest known word, or else the list of them.
+    """Offers the one of the `known` words that is nearest to `word`, or else lists them.
 
     >>> suggestion("qbits", ["time", "qubits"])
     "did you mean 'qubits'?"
@@ -100,9 +106,10 @@ def suggestion(word: str, known: Collection[str]) -> str:
 
 
 def symbol_suggestion(word: str, known: Collection[str]) -> str:
-    """As `suggestion`, but only for a doubled, swapped or capital letter.
+    """As `suggestion` for `word` among `known`, but only for a slip in typing.
 
-    In a formula a near miss is usually another quantity: sinc is not sin, and phi is not pi.
+    That is a doubled, swapped or capital letter. In a formula a near miss is usually another
+    quantity: sinc is not sin, and phi is not pi.
 
     >>> symbol_suggestion("coss", ["cos", "sin"]), symbol_suggestion("sinc", ["cos", "sin"])
     ("did you mean 'cos'?", "choose from 'cos', 'sin'")
@@ -124,13 +131,13 @@ def _choices(known: Collection[str], most: int = _MOST_SHOWN) -> str:
     return "choose from " + ", ".join(names) + (", ..." if len(known) > len(names) else "")
 
 
-def plain(value: Any) -> Any:
-    """Python's own number for a numpy scalar or an array without axes, and else the value."""
+def plain(value: object) -> Any:
+    """`value` as Python's own number if it is a numpy scalar, and else as it is."""
     return value.item() if getattr(value, "shape", None) == () and hasattr(value, "item") else value
 
 
 def complex_number(value: object) -> complex:
-    """A finite number from any numeric type."""
+    """`value` of any numeric type as a complex. Raises `InputError` unless it is finite."""
     given = plain(value)
     if isinstance(given, bool) or not isinstance(given, numbers.Complex | Decimal):
         raise InputError(f"{shown(value)} is not a number; write one such as 1.5")
@@ -144,15 +151,15 @@ def complex_number(value: object) -> complex:
 
 
 def real_number(value: object) -> float:
-    """A finite float from any numeric type; `0.5+0j` counts as real."""
+    """`value` of any numeric type as a finite float. 0.5+0j counts as real."""
     number = complex_number(value)
     if number.imag:
         raise InputError(f"{shown(value)} is not real; only a real number fits here")
     return number.real
 
 
-def real_array(values: Any) -> NDArray[np.float64]:
-    """A read-only copy as finite floats."""
+def real_array(values: object) -> NDArray[np.float64]:
+    """A read-only copy of `values` as floats. Raises `InputError` unless finite and real."""
     try:
         array = np.array(values)
     except ValueError:

@@ -7,7 +7,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def as_text(cell: str) -> str:
-    """Put an apostrophe before a cell that a spreadsheet would evaluate. Numbers stay numbers.
+    """`cell` with an apostrophe before it if a spreadsheet would evaluate it. Numbers stay.
 
     >>> as_text("=1+1"), as_text("-2.5e-3"), as_text("anneal")
     ("'=1+1", '-2.5e-3', 'anneal')

@@ -8,7 +8,7 @@ from magnus_ft.errors import InputError
 
 
 def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Write beside `path` and then rename, so that a failure leaves any earlier file as it was."""
+    """Writes `content` beside `path` and renames it, so that a failure keeps any earlier file."""
     target = Path(path)
     data = content.encode() if isinstance(content, str) else content
     try:
@@ -28,7 +28,7 @@ def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
-    """Refuse a path that cannot be written before any long work is done for it."""
+    """Refuses a `path` that cannot be written, before any long work is done for it."""
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")

@@ -22,7 +22,7 @@ from magnus_ft.problem import (
     problem_to_dict,
 )
 from magnus_ft.problem.files.problem_file import read_document
-from magnus_ft.problem.files.sample_table import parse_series
+from magnus_ft.problem.files.sample_table import parse_columns
 
 quick = settings(
     max_examples=150,
@@ -128,7 +128,7 @@ def test_operators_print_exactly(terms):
 )
 def test_tables(data, column, interpolation):
     with contextlib.suppress(InputError):
-        result = parse_series(data, column).interpolated(interpolation, 1, 1, cover=None)
+        result = parse_columns(data, column).interpolated(interpolation, 1, 1, cover=None)
         assert (np.diff(result.knots) > 0).all()
 
 

@@ -17,8 +17,8 @@ import magnus_ft
 from magnus_ft.analysis.enclosures.carriers import components
 from magnus_ft.analysis.enclosures.enclosure import enclose
 from magnus_ft.analysis.enclosures.integral import integral
-from magnus_ft.analysis.enclosures.piecewise_form import windowed
-from magnus_ft.analysis.enclosures.taylor import Expansion, knots_of, series_arithmetic
+from magnus_ft.analysis.enclosures.piecewise_form import in_piecewise_form
+from magnus_ft.analysis.enclosures.taylor import TaylorSeries, knots_of, series_arithmetic
 from magnus_ft.analysis.model import model_of
 from magnus_ft.errors import InputError
 from magnus_ft.problem import (
@@ -98,7 +98,7 @@ def test_angles_take_the_principal_branch(text):
 def test_the_series_of_inverse_functions(name):
     at = 1.5 if name == "acosh" else -0.375
     with series_arithmetic(terms=5, bits=128):
-        found = Expansion(parse_coefficient(f"{name}(t)"), arb(at), arb(1), at).terms
+        found = TaylorSeries(parse_coefficient(f"{name}(t)"), arb(at), arb(1), at).terms
     expected = mpmath.taylor(getattr(mpmath, name), at, 4)
     assert list(map(float, found)) == pytest.approx(list(map(float, expected)), rel=1e-12)
 
@@ -119,9 +119,11 @@ def test_the_rounding_of_irrational_jumps_is_charged():
 
 
 def test_a_closed_window_is_exactly_zero():
-    coefficient = windowed(parse_coefficient("pi*log(t - 1) if t > 2 else 0"), Span(0, 3))[0]
+    coefficient = in_piecewise_form(parse_coefficient("pi*log(t - 1) if t > 2 else 0"), Span(0, 3))[
+        0
+    ]
     with series_arithmetic(terms=4, bits=128):
-        closed = Expansion(coefficient, arb(1, 0.5), arb(1), 1.0)
+        closed = TaylorSeries(coefficient, arb(1, 0.5), arb(1), 1.0)
     assert closed.smooth and all(term.is_zero() for term in closed.terms)
 
 
@@ -145,7 +147,7 @@ def test_random_formulas_keep_their_values(seed):
     rng = np.random.default_rng(seed)
     text, start = random_formula(rng, 1 + seed % 3), rng.uniform(-2, 1)
     expected = [eval(text, PYTHON, {"t": start + t}) for t in TIMES.tolist()]
-    result = windowed(parse_coefficient(text), Span(start, 3))
+    result = in_piecewise_form(parse_coefficient(text), Span(start, 3))
     assert result.coefficient(TIMES) == pytest.approx(expected, abs=1e-11)
     assert result.mean_error < 1e-11
 

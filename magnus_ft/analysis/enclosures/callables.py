@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from magnus_ft.analysis.enclosures.enclosure import enclose
-from magnus_ft.analysis.enclosures.piecewise_form import windowed
+from magnus_ft.analysis.enclosures.piecewise_form import in_piecewise_form
 from magnus_ft.errors import InputError
 from magnus_ft.problem import Coefficient, Constant, Opaque, Piecewise, Product, Sum
 from magnus_ft.problem.coefficients.complex_valued import parts_of
@@ -44,15 +44,20 @@ class Replacement(NamedTuple):
 
     @property
     def certified(self) -> bool:
+        """Whether `mean_error` is a bound, and not an estimate from samples."""
         return not self.sampled
 
 
 def has_callable(function: Coefficient) -> bool:
+    """Whether `function` holds a Python function."""
     return bool(_callables(function))
 
 
 def traced(function: Coefficient, span: Span) -> Coefficient:
-    """With the formula of each Python function that has one, unless it comes with bounds."""
+    """`function` with each Python function in it replaced by its formula on `span`, if it has one.
+
+    A Python function that comes with bounds on its derivatives is kept.
+    """
     if not isinstance(function, Opaque):
         return (
             function.map(lambda child: traced(child, span)) if has_callable(function) else function
@@ -72,7 +77,19 @@ def traced(function: Coefficient, span: Span) -> Coefficient:
 def without_callables(
     function: Coefficient, time: float, tolerance: float, start: float = 0.0
 ) -> Replacement:
-    """The result is still a function of the user's t, which runs from `start`."""
+    """Replaces Python functions by piecewise polynomials.
+
+    This is the paragraph "Python functions" in section 2 of docs/bounds.md.
+
+    Args:
+        function: The coefficient. The result is still a function of the user's t.
+        time: The duration.
+        tolerance: The error to aim for at each time.
+        start: The first time.
+
+    Raises:
+        InputError: If it needs too many pieces, or the user's bounds are seen to be false.
+    """
     if not has_callable(function):
         return Replacement(function)
     span = Span(start, time)
@@ -94,7 +111,7 @@ def without_callables(
 
 
 def sampling_caveat(functions: Iterable[Opaque], time: float) -> str:
-    """What a user should know of a result that rests on samples of these functions."""
+    """What a user should know of a result from samples of `functions` over this `time`."""
     names = list(dict.fromkeys(map(str, functions)))
     listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
     return (
@@ -114,7 +131,7 @@ def _has_bounds(function: Opaque) -> bool:
 
 
 def _peak(function: Coefficient, span: Span) -> float:
-    rewritten = windowed(function, span)
+    rewritten = in_piecewise_form(function, span)
     return (
         enclose(rewritten.coefficient, span.time, 64).taylor[..., 0].max() + rewritten.largest_error
     )
@@ -129,7 +146,7 @@ def _stretches(function: Coefficient, span: Span) -> list[tuple[float, float]]:
 def _samples(start: float, stop: float, span: Span) -> np.ndarray:
     """Just inside the ends, since the value on a jump may be that of either side."""
     times = np.linspace(start, stop, 32 + int(SAMPLES * (stop - start) / span.time))
-    margin = min(_BESIDE_A_JUMP * span.reach, (stop - start) / 4)
+    margin = min(_BESIDE_A_JUMP * span.largest_time, (stop - start) / 4)
     return times.clip(start + margin, stop - margin)
 
 
@@ -191,7 +208,7 @@ def _from_samples(function: Coefficient, span: Span, tolerance: float) -> Replac
                 f"The coefficient {function} is not finite and real near t = {worst:g}. If it is "
                 "complex there, list the times at which that starts and ends in breaks."
             )
-        is_divisible = stop - start > _SHORTEST_PIECE * span.reach
+        is_divisible = stop - start > _SHORTEST_PIECE * span.largest_time
         if error > max(tolerance, _ROUNDING * np.abs(values).max()) and is_divisible:
             middle = (start + stop) / 2
             pending += [(middle, stop, worst), (start, middle, worst)]

@@ -1,13 +1,14 @@
 """A coefficient as a sum of envelopes times fast carriers."""
 
 from fractions import Fraction
-from functools import lru_cache, reduce
-from itertools import product, zip_longest
+from functools import lru_cache
+from itertools import product
 
 from attrs import frozen
 
 from bloqs.framework.angles import PI
 from magnus_ft.problem import Coefficient, Constant, Function, Power, Product, Sum, Time, apply
+from magnus_ft.problem.coefficients.polynomials import as_quadratic
 
 # The coefficients of 1, t and t^2.
 Phase = tuple[Fraction, Fraction, Fraction]
@@ -26,6 +27,7 @@ class Component:
 
     @property
     def whole(self) -> Coefficient:
+        """The envelope times the carrier, as one coefficient."""
         if self.phase is None:
             return self.envelope
         constant, linear, quadratic = map(Constant, self.phase)
@@ -35,6 +37,8 @@ class Component:
 @lru_cache(maxsize=1024)
 def components(function: Coefficient, time: float) -> tuple[Component, ...]:
     """Components that add up to `function`. A phase is linear in t, or quadratic for a chirp.
+
+    A sinusoid counts as a carrier only if it turns many times within the duration `time`.
 
     >>> from magnus_ft.problem import parse_coefficient
     >>> drive = parse_coefficient("1 + t*cos(1000*t)", {})
@@ -114,37 +118,8 @@ def _quadratic_part(node: Coefficient) -> tuple[Phase, Coefficient]:
         case Product((Constant(scale), Sum() as inner)):
             (constant, linear, quadratic), rest = _quadratic_part(inner)
             return (scale * constant, scale * linear, scale * quadratic), rest * scale
-    polynomial = _quadratic(node)
+    polynomial = as_quadratic(node)
     if polynomial is None:
         return (zero, zero, zero), node
     constant, linear, quadratic, *_ = *polynomial, zero, zero
     return (constant, linear, quadratic), Constant(0)
-
-
-def _quadratic(node: Coefficient | None) -> list[Fraction] | None:
-    zero = Fraction(0)
-    match node:
-        case Constant(value):
-            return [value]
-        case Time():
-            return [zero, Fraction(1)]
-        case Sum(terms):
-            parts = [part for part in map(_quadratic, terms) if part]
-            if len(parts) == len(terms):
-                return [sum(same, zero) for same in zip_longest(*parts, fillvalue=zero)]
-        case Product(factors):
-            return reduce(_multiplied, map(_quadratic, factors))
-        case Power(base, exponent) if exponent == 2:
-            return _multiplied(_quadratic(base), _quadratic(base))
-    return None
-
-
-def _multiplied(
-    first: list[Fraction] | None, second: list[Fraction] | None
-) -> list[Fraction] | None:
-    if not first or not second or len(first) + len(second) > 4:
-        return None
-    result = [Fraction(0)] * (len(first) + len(second) - 1)
-    for (i, left), (j, right) in product(enumerate(first), enumerate(second)):
-        result[i + j] += left * right
-    return result

@@ -1,7 +1,7 @@
 """Where a coefficient crosses 0, or each whole number, proved in ball arithmetic.
 
-The *rank* of a value is 2n on level n, and 2n + 1 between that level and the next. With 0 as the
-only level, the ranks are -1, 0 and 1: the sign.
+The *rank* of a value is 2n on the whole number n, and 2n + 1 between that and the next. When only
+the crossings of 0 are sought, the ranks are -1, 0 and 1: the sign.
 """
 
 import math
@@ -15,11 +15,11 @@ from typing import NamedTuple
 from flint import arb
 
 from bloqs.framework.angles import to_fraction
-from magnus_ft.analysis.enclosures.taylor import Expansion, knots_of, series_arithmetic, spanning
+from magnus_ft.analysis.enclosures.taylor import TaylorSeries, knots_of, series_arithmetic, spanning
 from magnus_ft.errors import InputError
 from magnus_ft.problem import Coefficient, Constant, Piecewise, Product, Time
 from magnus_ft.problem.coefficients.complex_valued import collected
-from magnus_ft.problem.coefficients.switches import as_line
+from magnus_ft.problem.coefficients.polynomials import as_line
 from magnus_ft.problem.limits import MAX_JUMPS
 from magnus_ft.support.faults import shown
 
@@ -42,13 +42,18 @@ class UnresolvedError(InputError):
 
 
 class Run(NamedTuple):
+    """The times from `start` to `stop`, over which a function keeps one `rank`."""
+
     start: float
     stop: float
     rank: int
 
 
 class Crossings:
-    """The rank of `function` over some intervals of [0, `time`].
+    """The rank of `function` over some `intervals` of [0, `time`].
+
+    It finds the crossings of all `integers`, or else of 0 alone. This is the paragraph "Jumps" in
+    section 2 of docs/bounds.md.
 
     Attributes:
         runs: In order of time. Their ends are the doubles nearest to the crossings.
@@ -89,7 +94,7 @@ class Crossings:
                 self._add(start, stop, None)
 
     def _line(self, offset: Fraction, slope: Fraction, start: float, stop: float) -> None:
-        """In exact arithmetic, which also decides a value that stays on a level."""
+        """In exact arithmetic, which also decides a value that stays on a whole number."""
         first, last = (self._rank(offset + slope * Fraction(end)) for end in (start, stop))
         if not slope:
             self._add(start, stop, first)
@@ -112,7 +117,7 @@ class Crossings:
         if self._cells_left < 0:
             raise self._unresolved(f"terms that cancel near t = {start:g}")
         cell = spanning(start, stop)
-        whole = Expansion(formula, cell, arb(1), start)
+        whole = TaylorSeries(formula, cell, arb(1), start)
         value, slope = (*whole.terms, arb(0))[:2]
         if whole.smooth and self._ranks(value) is None:
             # By the mean value theorem, which is tighter where terms cancel.
@@ -136,17 +141,17 @@ class Crossings:
         return True
 
     def _root(
-        self, formula: Coefficient, level: int, start: float, stop: float, slope: arb
+        self, formula: Coefficient, target: int, start: float, stop: float, slope: arb
     ) -> float:
         """The double nearest the crossing. The least slope bounds how far that can be."""
         knot = (start + stop) / 2
         for _ in range(60):
-            value, rate = Expansion(formula, arb(knot), arb(1), start).terms
-            newer = min(max(float(knot - (value - level) / rate), start), stop)
+            value, rate = TaylorSeries(formula, arb(knot), arb(1), start).terms
+            newer = min(max(float(knot - (value - target) / rate), start), stop)
             if newer == knot:
                 break
             knot = newer
-        miss = _value(formula, arb(knot)) - level
+        miss = _value(formula, arb(knot)) - target
         if not miss.is_zero():
             self.doubts.append(arb(knot).union(knot - miss / slope))
         return knot
@@ -211,7 +216,7 @@ def _on_piece(node: Coefficient, inside: float) -> Coefficient:
 
 
 def _value(formula: Coefficient, time: arb) -> arb:
-    return Expansion(formula, time, arb(0), float(time)).terms[0]
+    return TaylorSeries(formula, time, arb(0), float(time)).terms[0]
 
 
 def _exact(point: arb) -> Fraction:

@@ -32,7 +32,8 @@ _SLOPES: dict[str, Callable[[Coefficient], Coefficient]] = {
 
 @lru_cache(maxsize=1024)
 def derivative(function: Coefficient, order: int = 1) -> Coefficient:
-    """
+    """The derivative of `function` of this `order`. Raises `InputError` if none is known.
+
     >>> print(derivative(apply("sin", 3 * Time()), 2))
     -9*sin(3*t)
     """

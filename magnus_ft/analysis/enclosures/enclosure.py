@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 from flint import arb
 
-from magnus_ft.analysis.enclosures.taylor import Expansion, knots_of, series_arithmetic
+from magnus_ft.analysis.enclosures.taylor import TaylorSeries, knots_of, series_arithmetic
 from magnus_ft.errors import InputError
 from magnus_ft.problem import Coefficient, Constant
 from magnus_ft.support.faults import shown
@@ -59,10 +59,12 @@ class Enclosure:
 
     @property
     def time(self) -> float:
+        """The duration T."""
         return float(self.edges[-1])
 
     @cached_property
     def lengths(self) -> np.ndarray:
+        """The length of each cell, as a share of T."""
         return np.diff(self.edges) / self.time
 
     @cached_property
@@ -71,7 +73,7 @@ class Enclosure:
         return (self.rough | self.knots).any(axis=1)
 
     def on(self, edges: np.ndarray) -> "Enclosure":
-        """The same facts on a finer set of cells."""
+        """The same facts on the finer cells between `edges`."""
         parent = np.searchsorted(self.edges, edges[:-1], side="right") - 1
         first = (self.edges[parent] == edges[:-1])[:, None]
         rough = self.rough[parent]
@@ -80,7 +82,7 @@ class Enclosure:
         return Enclosure(edges, self.taylor[parent], *ranges, jumps, rough, knots)
 
     def scaled(self, factors: np.ndarray) -> "Enclosure":
-        """Each function times its own positive factor."""
+        """Each function times its own entry of `factors`, which are positive."""
         low, high = self.low * factors, self.high * factors
         exact = self.low == self.high
         return attrs.evolve(
@@ -92,19 +94,23 @@ class Enclosure:
         )
 
 
-def joined(parts: Sequence[Enclosure], edges: np.ndarray) -> Enclosure:
-    """The functions of all the parts side by side, on `edges`, which must include all of theirs."""
-    finer = [attrs.astuple(part.on(edges), recurse=False)[1:] for part in parts]
+def joined(enclosures: Sequence[Enclosure], edges: np.ndarray) -> Enclosure:
+    """All the `enclosures` side by side, on `edges`, which must include all of theirs."""
+    finer = [attrs.astuple(each.on(edges), recurse=False)[1:] for each in enclosures]
     return Enclosure(edges, *(np.concatenate(same, axis=1) for same in zip(*finer, strict=True)))
 
 
 @lru_cache(maxsize=512)
 def enclose(function: Coefficient, time: float, cells: int) -> Enclosure:
-    """Bounds on one function, from `cells` equal cells and its knots.
+    """Bounds on `function` over [0, `time`], starting from `cells` equal cells and its knots.
 
-    A cell is halved until the function is proved finite and analytic there, or it is tiny.
-    Within a budget it is also halved while its range is wide, which resolves any narrow pulse,
-    or while its slope is bounded far more loosely than its range.
+    A cell is halved until the function is proved finite and analytic there, or it is tiny. Within a
+    budget it is also halved while its range is wide, which resolves any narrow pulse, or while its
+    slope is bounded far more loosely than its range. These are the D_k of the paragraph
+    "Coefficients" in section 2 of docs/bounds.md.
+
+    Raises:
+        InputError: If the function is not finite and real, or has too many kinks.
     """
     knots = [knot for knot in knots_of(function) if 0 < knot < time]
     edges = np.unique(np.concatenate([np.linspace(0, time, cells + 1), knots]))
@@ -151,10 +157,10 @@ def _bound_cells(
         return rows
     unit = arb(time)
     for row, start, stop in zip(rows, starts.tolist(), stops.tolist(), strict=True):
-        expansion = Expansion(function, arb(start).union(stop), unit, start)
-        value, *terms = expansion.terms
+        series = TaylorSeries(function, arb(start).union(stop), unit, start)
+        value, *terms = series.terms
         row[:2] = (float(value.lower()), float(value.upper())) if value.is_finite() else np.nan
-        if expansion.smooth:
+        if series.smooth:
             row[2 : 2 + len(terms)] = [float(term.abs_upper()) for term in terms]
         else:
             row[2:] = np.nan
@@ -164,7 +170,7 @@ def _bound_cells(
 
 def _jump(function: Coefficient, knot: float) -> float:
     before, after = (
-        Expansion(function, arb(knot), arb(0), inside).terms[0]
+        TaylorSeries(function, arb(knot), arb(0), inside).terms[0]
         for inside in (math.nextafter(knot, -math.inf), knot)
     )
     return float((after - before).abs_upper())

@@ -11,7 +11,7 @@ from flint import acb, arb, arb_poly, fmpq_poly
 
 from bloqs.framework.angles import WORKING_BITS, to_ball, to_fraction
 from magnus_ft.analysis.enclosures.carriers import Component, components
-from magnus_ft.analysis.enclosures.taylor import Expansion, knots_of, series_arithmetic, spanning
+from magnus_ft.analysis.enclosures.taylor import TaylorSeries, knots_of, series_arithmetic, spanning
 from magnus_ft.problem import Coefficient, Constant
 
 _TERMS = 32
@@ -21,7 +21,10 @@ _TOLERANCE = 2.0**-90
 
 
 def integral(function: Coefficient, start: Fraction, stop: Fraction, time: float) -> Fraction:
-    """The integral from `start` to `stop`, as quickly for a fast carrier as for a slow one."""
+    """The integral of `function` from `start` to `stop`, in a problem of duration `time`.
+
+    It is as quick for a fast carrier as for a slow one.
+    """
     return legendre_moments(function, start, stop, time, 1)[0]
 
 
@@ -29,7 +32,10 @@ def integral(function: Coefficient, start: Fraction, stop: Fraction, time: float
 def legendre_moments(
     function: Coefficient, start: Fraction, stop: Fraction, time: float, count: int
 ) -> tuple[Fraction, ...]:
-    """The integrals of (2n + 1) P_n(x) f(t) dt for n < `count`, as x runs from -1 to 1.
+    """The integrals of (2n + 1) P_n(x) `function`(t) dt for n < `count`.
+
+    x runs from -1 to 1 as t runs from `start` to `stop`. The problem's duration `time` sets the
+    tolerance.
 
     >>> from magnus_ft.problem import Time
     >>> [float(each) for each in legendre_moments(Time(), Fraction(0), Fraction(2), 2.0, 2)]
@@ -61,10 +67,10 @@ def _powers(
     """Pieces t = centre + radius y, each with its integrals of y^k `part`(t) dt for k < `count`."""
     centre, radius = (start + stop) / 2, (stop - start) / 2
     slow, angle, turn = _without_fast_part(part, centre, radius)
-    whole = Expansion(slow, spanning(start, stop), to_ball(radius), start)
+    whole = TaylorSeries(slow, spanning(start, stop), to_ball(radius), start)
     tolerance = _TOLERANCE / time
     if whole.smooth and (len(whole.terms) <= _TERMS or whole.terms[_TERMS].abs_upper() < tolerance):
-        terms = Expansion(slow, to_ball(centre), to_ball(radius), start).terms[:_TERMS]
+        terms = TaylorSeries(slow, to_ball(centre), to_ball(radius), start).terms[:_TERMS]
         moments, phase = _moments(turn, len(terms) + count - 1), acb(0, to_ball(angle)).exp()
         totals = (sum(map(mul, terms, moments[k:]), acb(0)) for k in range(count))
         yield centre, radius, [(total * phase).real * to_ball(radius) for total in totals]

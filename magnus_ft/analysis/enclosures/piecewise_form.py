@@ -1,7 +1,8 @@
-"""Steps, comparisons, floors and kinks, rewritten with `Piecewise` windows and stairs.
+"""Steps, comparisons, floors and kinks, rewritten with `Piecewise` factors.
 
 Every jump then lies at a knot. Knots are doubles, so the result differs from the formula on a few
-tiny intervals; that difference is bounded here.
+tiny intervals; that difference is bounded here, as in the paragraph "Jumps" in section 2 of
+docs/bounds.md. A *window* is a factor that is 1 where a branch is chosen and 0 elsewhere.
 """
 
 import math
@@ -18,7 +19,7 @@ from magnus_ft.analysis.enclosures.crossings import Crossings, Interval, Run, Un
 from magnus_ft.analysis.enclosures.enclosure import ROUND_UP
 from magnus_ft.analysis.enclosures.shift import shifted
 from magnus_ft.analysis.enclosures.taylor import (
-    Expansion,
+    TaylorSeries,
     knots_of,
     series_arithmetic,
     through_roots,
@@ -34,8 +35,8 @@ from magnus_ft.support.faults import shown
 _SLIVER = 2.0**-46
 
 
-class Windowed(NamedTuple):
-    """A coefficient on [0, T] whose jumps and kinks are all at knots.
+class PiecewiseForm(NamedTuple):
+    """A `coefficient` on [0, T] whose jumps and kinks are all at knots.
 
     Attributes:
         mean_error: Bounds the mean over [0, T] of its distance from the original.
@@ -48,8 +49,8 @@ class Windowed(NamedTuple):
 
 
 @lru_cache(maxsize=512)
-def windowed(function: Coefficient, span: Span) -> Windowed:
-    """`function` of the time since the start. It must hold no Python function."""
+def in_piecewise_form(function: Coefficient, span: Span) -> PiecewiseForm:
+    """`function`, which holds no Python function, in the time since the start of `span`."""
     rewriter = _Rewriter(span)
     with series_arithmetic(terms=1, bits=128):
         result = rewriter.rewritten(shifted(function, span, rewriter.doubts), rewriter.whole)
@@ -63,7 +64,9 @@ def windowed(function: Coefficient, span: Span) -> Windowed:
                 )
             total += 2 * doubt.rad() * gap.abs_upper()
             largest = max(largest, float(gap.abs_upper()))
-        return Windowed(result, float(total.upper()) / span.time * ROUND_UP, largest * ROUND_UP)
+        return PiecewiseForm(
+            result, float(total.upper()) / span.time * ROUND_UP, largest * ROUND_UP
+        )
 
 
 class _Rewriter:
@@ -162,7 +165,7 @@ def _joined(runs: Sequence[Run]) -> list[Interval]:
     return intervals
 
 
-class _Range(Expansion):
+class _Range(TaylorSeries):
     """The values on a ball of time that may hold jumps. Use it with series of one term."""
 
     def __init__(self, function: Coefficient, time: arb) -> None:
@@ -194,14 +197,18 @@ def _on_each_piece(function: Coefficient, time: arb) -> arb:
     """The values on a ball of time, for a function whose jumps are at its knots."""
     knots, (earliest, latest) = knots_of(function), _doubles_around(time)
     insides = [earliest, *knots[bisect_right(knots, earliest) : bisect_right(knots, latest)]]
-    return reduce(arb.union, (Expansion(function, time, arb(0), each).terms[0] for each in insides))
+    return reduce(
+        arb.union, (TaylorSeries(function, time, arb(0), each).terms[0] for each in insides)
+    )
 
 
 def _doubles_around(time: arb) -> tuple[float, float]:
-    return math.nextafter(float(time.lower()), -math.inf), math.nextafter(
-        float(time.upper()), math.inf
-    )
+    earliest, latest = float(time.lower()), float(time.upper())
+    return math.nextafter(earliest, -math.inf), math.nextafter(latest, math.inf)
 
 
 def _hull(parts: list[arb_series]) -> arb_series:
     return arb_series([reduce(arb.union, (part[0] for part in parts))])
+
+
+windowed = in_piecewise_form

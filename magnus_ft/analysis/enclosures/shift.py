@@ -8,7 +8,10 @@ from magnus_ft.problem.coefficients.span import Span
 
 
 def shifted(function: Coefficient, span: Span, doubts: list[arb]) -> Coefficient:
-    """f(start + t). It is exact but between each knot and its double: these join the `doubts`."""
+    """`function`(start + t), for the start of `span`.
+
+    It is exact but between each shifted knot and its double. Those intervals are added to `doubts`.
+    """
     if not span.start:
         return function
     if isinstance(function, Time):

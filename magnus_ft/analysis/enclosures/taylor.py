@@ -11,23 +11,14 @@ from flint import arb, arb_series, ctx
 
 from bloqs.framework.angles import Real, to_ball
 from magnus_ft.errors import InputError
-from magnus_ft.problem import (
-    Coefficient,
-    Constant,
-    Function,
-    Piecewise,
-    Power,
-    Product,
-    Sum,
-    Time,
-    apply,
-)
+from magnus_ft.problem import Coefficient, Constant, Function, Piecewise, Power, Product, Sum, Time
+from magnus_ft.problem.coefficients.coefficient import apply
 from magnus_ft.problem.coefficients.constants import pi
 
 
 @contextmanager
 def series_arithmetic(*, terms: int, bits: int) -> Iterator[None]:
-    """Sets flint's global series length and precision for the duration."""
+    """Within the block, flint's series have so many `terms` and its balls so many `bits`."""
     previous = ctx.cap
     ctx.cap = terms
     try:
@@ -38,18 +29,19 @@ def series_arithmetic(*, terms: int, bits: int) -> Iterator[None]:
 
 
 def spanning(start: Real, stop: Real) -> arb:
+    """A ball that holds every number from `start` to `stop`."""
     return to_ball(start).union(to_ball(stop))
 
 
-class Expansion:
-    """f(t + unit x) as a series in x, for every t in the ball `time` at once.
+class TaylorSeries:
+    """`function`(t + `unit` x) as a series in x, for every t in the ball `time` at once.
 
     Use it inside `series_arithmetic`. `time` must lie in one piece of any sampled coefficient, the
     one that holds `inside`.
 
     Attributes:
         terms: The coefficients. Only the first means anything unless `smooth`.
-        smooth: Whether f is proved to be analytic on the ball.
+        smooth: Whether the function is proved to be analytic on the ball.
     """
 
     def __init__(self, function: Coefficient, time: arb, unit: arb, inside: Real) -> None:
@@ -132,7 +124,10 @@ class Expansion:
 
 @lru_cache(maxsize=256)
 def through_roots(function: Function) -> Coefficient:
-    """asin, acos or acosh by a square root, which is what fails to be analytic at their ends."""
+    """`function`, which is asin, acos or acosh, written with a square root.
+
+    The root is what fails to be analytic at the ends of their domains.
+    """
     x = function.argument
     if function.name == "acosh":
         return apply("log", x + apply("sqrt", x - 1) * apply("sqrt", x + 1))
@@ -187,3 +182,6 @@ def knots_of(function: Coefficient) -> list[float]:
     """The sorted times at which a sampled part of `function` changes piece."""
     sampled = [node for node in function.walk() if isinstance(node, Piecewise)]
     return sorted({knot for node in sampled for knot in _knot_list(node)[1:-1]})
+
+
+Expansion = TaylorSeries

@@ -6,7 +6,7 @@ from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, Enclosure
 
 
 def natural_cuts(cells: Enclosure) -> np.ndarray:
-    """The knots, and both ends of each rough cell."""
+    """The knots of `cells`, and both ends of each rough cell."""
     rough = cells.rough.any(axis=1)
     cuts = np.union1d(cells.edges[:-1][cells.breaks], cells.edges[1:][rough])
     return cuts[(cuts > 0) & (cuts < cells.time)]
@@ -15,10 +15,10 @@ def natural_cuts(cells: Enclosure) -> np.ndarray:
 def extra_cuts(
     cells: Enclosure, allowed: np.ndarray, present: np.ndarray, most: int
 ) -> np.ndarray | None:
-    """Cuts that keep the pieces over each cell within its `allowed` length, or None past `most`.
+    """Cuts that keep the pieces over `cells` within the `allowed` lengths, or None past `most`.
 
-    They are multiples of powers of two, so that neighbouring cells share them. A cell whose
-    pieces are at `present` short enough gets none.
+    They are multiples of powers of two, so that neighbouring cells share them. A cell whose pieces
+    are at `present` short enough gets none.
     """
     needy = allowed < present
     if not needy.any():
@@ -35,7 +35,7 @@ def extra_cuts(
 
 
 def longest_pieces(cells: Enclosure, cuts: np.ndarray) -> np.ndarray:
-    """For each cell, the length of the longest piece between `cuts` that overlaps it."""
+    """For each of the `cells`, the length of the longest piece between `cuts` over it."""
     lengths = np.diff(cuts, prepend=0, append=cells.time) / cells.time
     first = np.searchsorted(cuts, cells.edges[:-1], side="right")
     last = np.searchsorted(cuts, cells.edges[1:], side="left")
@@ -43,6 +43,6 @@ def longest_pieces(cells: Enclosure, cuts: np.ndarray) -> np.ndarray:
 
 
 def most_in_a_step(times: np.ndarray, duration: float) -> int:
-    """The most of the sorted `times` that a closed interval of this length can hold."""
-    reach = np.searchsorted(times, np.nextafter(times + duration * ROUND_UP, np.inf), side="right")
-    return int((reach - np.arange(len(times))).max(initial=0))
+    """The most of the sorted `times` that a closed interval of this `duration` can hold."""
+    ends = np.searchsorted(times, np.nextafter(times + duration * ROUND_UP, np.inf), side="right")
+    return int((ends - np.arange(len(times))).max(initial=0))

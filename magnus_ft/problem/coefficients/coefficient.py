@@ -14,7 +14,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import Any, overload
+from typing import overload
 
 import attrs
 import numpy as np
@@ -59,8 +59,8 @@ class Coefficient:
     @overload
     def __call__(self, t: float) -> float: ...
     @overload
-    def __call__(self, t: NDArray[Any]) -> Array: ...
-    def __call__(self, t: float | NDArray[Any]) -> float | Array:
+    def __call__(self, t: NDArray[np.number]) -> Array: ...
+    def __call__(self, t: float | NDArray[np.number]) -> float | Array:
         times = np.asarray(t, dtype=float)
         with np.errstate(all="ignore"):
             values = self._evaluate(times.ravel()).reshape(times.shape)
@@ -72,10 +72,11 @@ class Coefficient:
 
     @property
     def children(self) -> tuple[Coefficient, ...]:
+        """The nodes directly below this one."""
         return ()
 
     def map(self, change: Callable[[Coefficient], Coefficient]) -> Coefficient:
-        """This node over its changed children, in normal form."""
+        """This node with `change` applied to each of its children, in normal form."""
         return self
 
     def walk(self) -> Iterator[Coefficient]:
@@ -136,6 +137,8 @@ def _fraction(value: Fraction | float) -> Fraction:
 
 @attrs.frozen
 class Constant(Coefficient):
+    """A number, whose `value` is an exact fraction."""
+
     value: Fraction = attrs.field(converter=_fraction)
 
     def _evaluate(self, times: Array) -> Array:
@@ -147,6 +150,8 @@ class Constant(Coefficient):
 
 @attrs.frozen
 class Time(Coefficient):
+    """The time t itself."""
+
     def _evaluate(self, times: Array) -> Array:
         return times.copy()
 
@@ -156,6 +161,8 @@ class Time(Coefficient):
 
 @attrs.frozen(cache_hash=True)
 class Sum(Coefficient):
+    """The sum of its `terms`."""
+
     terms: tuple[Coefficient, ...]
 
     @property
@@ -174,7 +181,10 @@ class Sum(Coefficient):
 
 @attrs.frozen(cache_hash=True)
 class Product(Coefficient):
-    """It is zero on a piece where a `Piecewise` factor is, even if another is undefined there."""
+    """The product of its `factors`.
+
+    It is zero on a piece where a `Piecewise` factor is, even if another is undefined there.
+    """
 
     factors: tuple[Coefficient, ...]
 
@@ -202,6 +212,8 @@ class Product(Coefficient):
 
 @attrs.frozen(cache_hash=True)
 class Power(Coefficient):
+    """A `base` that varies in time, to a constant `exponent`."""
+
     base: Coefficient
     exponent: Fraction = attrs.field(converter=_fraction)
 
@@ -224,6 +236,8 @@ class Power(Coefficient):
 
 @attrs.frozen(cache_hash=True)
 class Function(Coefficient):
+    """The function of `FUNCTIONS` with this `name`, such as sin, of an `argument`."""
+
     name: str = attrs.field(validator=attrs.validators.in_(tuple(FUNCTIONS)))
     argument: Coefficient
 
@@ -251,11 +265,12 @@ def _is_ratio_of_doubles(value: Fraction) -> bool:
 
 
 def as_node(value: Operand) -> Coefficient:
+    """`value` itself if it is a coefficient, and else that number as a `Constant`."""
     return value if isinstance(value, Coefficient) else Constant(value)
 
 
 def add(terms: Iterable[Operand]) -> Coefficient:
-    """The sum in normal form."""
+    """The sum of `terms`, in normal form."""
     constant, rest = Fraction(0), []
     for node in map(as_node, terms):
         for term in node.terms if isinstance(node, Sum) else (node,):
@@ -269,7 +284,7 @@ def add(terms: Iterable[Operand]) -> Coefficient:
 
 
 def multiply(factors: Iterable[Operand]) -> Coefficient:
-    """The product in normal form."""
+    """The product of `factors`, in normal form."""
     constant, rest = Fraction(1), []
     for node in map(as_node, factors):
         for factor in node.factors if isinstance(node, Product) else (node,):
@@ -285,7 +300,7 @@ def multiply(factors: Iterable[Operand]) -> Coefficient:
 
 
 def power(base: Operand, exponent: Operand) -> Coefficient:
-    """The power in normal form; an exponent that varies in time goes through exp and log."""
+    """`base` to the `exponent`. An exponent that varies in time goes through exp and log."""
     base, exponent = as_node(base), as_node(exponent)
     if not isinstance(exponent, Constant):
         return apply("exp", exponent * apply("log", base))
@@ -299,7 +314,18 @@ def power(base: Operand, exponent: Operand) -> Coefficient:
 
 
 def apply(name: str, argument: Operand) -> Coefficient:
-    """A function from `FUNCTIONS`, or `sqrt`, of the argument."""
+    """A named function of a coefficient.
+
+    Args:
+        name: `sqrt`, or a key of `FUNCTIONS` such as `cos`.
+        argument: A coefficient or a number.
+
+    Returns:
+        The coefficient in normal form, which is a `Constant` if the argument is.
+
+    Raises:
+        InputError: If the name is unknown, or a constant is outside the function's domain.
+    """
     if name == "sqrt":
         return power(argument, Fraction(1, 2))
     if name not in FUNCTIONS:
@@ -337,16 +363,17 @@ class Piecewise(Coefficient):
                 f"not {shape}"
             )
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[Piecewise], tuple[Array, Array]]:
         # Unpickled arrays would be writable; the constructor freezes them again.
         return Piecewise, (self.knots, self.coefficients)
 
     @property
     def degree(self) -> int:
+        """The highest power of t that a piece may hold."""
         return self.coefficients.shape[1] - 1
 
     def pieces(self, times: Array | float) -> NDArray[np.intp]:
-        """The index of the piece that holds each time."""
+        """The index of the piece that holds each of the `times`."""
         return np.asarray(np.searchsorted(self.knots[1:-1], times, side="right"))
 
     def _evaluate(self, times: Array) -> Array:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 import attrs
+import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients import constants
 from magnus_ft.problem.coefficients.coefficient import (
+    Array,
     Coefficient,
     Constant,
     Function,
@@ -37,10 +38,11 @@ class ComplexCoefficient:
     imag: Coefficient
     __array_ufunc__ = None
 
-    def __call__(self, t: Any) -> Any:
+    def __call__(self, t: float | Array) -> complex | np.ndarray:
         return self.real(t) + 1j * self.imag(t)
 
     def conjugate(self) -> ComplexCoefficient:
+        """The same with the sign of the imaginary part changed."""
         return ComplexCoefficient(self.real, -self.imag)
 
     def __add__(self, other: Value | complex) -> Value:
@@ -72,14 +74,17 @@ IMAGINARY_UNIT = ComplexCoefficient(ZERO, Constant(1))
 
 
 def from_parts(real: Coefficient, imag: Coefficient) -> Value:
+    """`real` + i `imag`, which is a real coefficient if `imag` is written as zero."""
     return real if imag == ZERO else ComplexCoefficient(real, imag)
 
 
 def parts_of(value: Value) -> tuple[Coefficient, Coefficient]:
+    """The real and the imaginary part of `value`."""
     return (value, ZERO) if isinstance(value, Coefficient) else (value.real, value.imag)
 
 
 def as_value(value: object) -> Value:
+    """`value` as a real or complex coefficient. Raises `InputError` unless it is a number."""
     if isinstance(value, Value):
         return value
     if isinstance(value, int | Fraction):
@@ -89,12 +94,14 @@ def as_value(value: object) -> Value:
 
 
 def real_only(value: Value, need: str) -> Coefficient:
+    """`value` if it is real. Otherwise raises an `InputError` that starts with `need`."""
     if isinstance(value, ComplexCoefficient):
         raise InputError(f"{need}, and this one is not real; take real(...) or abs(...) of it")
     return value
 
 
 def total(values: Iterable[Value]) -> Value:
+    """The sum of `values`. Imaginary parts that cancel leave a real coefficient."""
     reals, imags = zip(*map(parts_of, values), strict=True)
     if all(imag == ZERO for imag in imags):
         return add(reals)
@@ -102,7 +109,7 @@ def total(values: Iterable[Value]) -> Value:
 
 
 def collected(node: Coefficient) -> Coefficient:
-    """With like terms added up, so that f - f is seen to be zero."""
+    """`node` with like terms added up, so that f - f is seen to be zero."""
     scales: dict[Coefficient, Fraction] = defaultdict(Fraction)
     for term in node.terms if isinstance(node, Sum) else (node,):
         match term:
@@ -114,6 +121,7 @@ def collected(node: Coefficient) -> Coefficient:
 
 
 def product(values: Iterable[Value]) -> Value:
+    """The product of `values`."""
     factors = list(values)
     scale = multiply(factor for factor in factors if isinstance(factor, Coefficient))
     mixed = [factor for factor in factors if isinstance(factor, ComplexCoefficient)]
@@ -140,6 +148,7 @@ def _small(node: Coefficient) -> Coefficient:
 
 
 def raised(base: Value, exponent: Value) -> Value:
+    """`base` to the `exponent`, on the principal branch if either is complex."""
     if isinstance(base, Coefficient) and isinstance(exponent, Coefficient):
         if isinstance(base, Constant) and base.value < 0 and _is_floor(exponent):
             # As in the square wave (-1)**floor(t), whose base has no logarithm.
@@ -162,16 +171,21 @@ def _is_floor(node: Coefficient) -> bool:
 
 
 def conjugate(value: Value) -> Value:
+    """The complex conjugate of `value`."""
     return value if isinstance(value, Coefficient) else value.conjugate()
 
 
 def squared_size(value: Value) -> Coefficient:
+    """The square of the absolute value of `value`."""
     real, imag = parts_of(value)
     return real**2 + imag**2
 
 
 def angle_of(imag: Coefficient, real: Coefficient) -> Coefficient:
-    """atan2, in (-pi, pi]. Each quotient is used only where its divisor is the larger."""
+    """The angle of `real` + i `imag`, in (-pi, pi], as atan2 gives it.
+
+    Each quotient is used only where its divisor is the larger.
+    """
     half_turn = Constant(constants.pi())
     on_axis = switch(real, half_turn, 0, 0)
     vertical = switch(imag, -half_turn / 2, on_axis, half_turn / 2)
@@ -183,7 +197,7 @@ def angle_of(imag: Coefficient, real: Coefficient) -> Coefficient:
 
 
 def function_of(name: str, value: Value) -> Value:
-    """As `apply`, but for a complex argument too."""
+    """The function `name` of `value`. It is `apply`, but for a complex argument too."""
     if isinstance(value, Coefficient):
         return apply(name, value)
     match name:
@@ -214,7 +228,7 @@ def function_of(name: str, value: Value) -> Value:
 
 
 def signed(node: Coefficient) -> tuple[int, Coefficient]:
-    """A sign and the rest, such that f and -f have the same rest and so can share a term."""
+    """`node` as a sign and the rest. f and -f have the same rest, and so can share a term."""
     match node:
         case Constant(value) | Product((Constant(value), *_)) if value < 0:
             sign, rest = signed(-node)

@@ -25,7 +25,7 @@ _DOMAINS: dict[str, tuple[Callable[[Fraction], bool], str]] = {
 
 
 def bounded(value: Fraction) -> Fraction:
-    """The value itself, or its rounding if it has grown to thousands of digits."""
+    """`value` itself, or its rounding if it has grown to thousands of digits."""
     if abs(value) > _LARGEST:
         raise InputError(_TOO_LARGE)
     if _bits(value) <= _MOST_EXACT_BITS:
@@ -35,11 +35,13 @@ def bounded(value: Fraction) -> Fraction:
 
 
 def pi() -> Fraction:
+    """Pi to `PRECISION` bits."""
     with ctx.workprec(_WORKING_PRECISION):
         return _rounded(arb.pi())
 
 
 def fold_power(base: Fraction, exponent: Fraction) -> Fraction:
+    """`base` to the `exponent`. Raises `InputError` unless that is real and finite."""
     if base == 0:
         if exponent < 0:
             raise InputError("division by zero; change the divisor")
@@ -56,6 +58,7 @@ def fold_power(base: Fraction, exponent: Fraction) -> Fraction:
 
 
 def fold_function(name: str, argument: Fraction) -> Fraction:
+    """The function `name` of `argument`. Raises `InputError` outside its domain."""
     if name == "abs":
         return abs(argument)
     if name == "floor":

@@ -28,7 +28,11 @@ _RESOLUTION = 2.0**-40
 
 
 def probe_times(coefficient: Coefficient, span: Span) -> Array:
-    """Sorted times in the span. More jumps than the limit are refused."""
+    """Sorted times in `span` at which to check `coefficient`.
+
+    Raises:
+        InputError: If it has more jumps than the limit.
+    """
     marks, has_jumps = [span.start + _GRID * span.time], False
     for node in coefficient.walk():
         has_jumps |= is_abrupt(node)
@@ -43,18 +47,14 @@ def probe_times(coefficient: Coefficient, span: Span) -> Array:
 
 
 def times_between_jumps(coefficients: Iterable[Coefficient], span: Span) -> Array:
-    """Times at which two ways to write one function agree, whatever each gives on a jump."""
+    """Times in `span` that avoid every jump of the `coefficients`.
+
+    Two ways to write one function agree there, whatever each gives on a jump itself.
+    """
     times = np.unique(np.concatenate([probe_times(each, span) for each in coefficients]))
     gaps = np.diff(times)
-    least = min(4 * _RESOLUTION * span.reach, gaps.max() / 2)
+    least = min(4 * _RESOLUTION * span.largest_time, gaps.max() / 2)
     return (times[:-1] + gaps / 2)[gaps > least]
-
-
-def too_many_jumps(coefficient: Coefficient) -> InputError:
-    return InputError(
-        f"{shown(str(coefficient))} has more jumps and kinks than the limit of {MAX_JUMPS:,}; "
-        "shorten the time, or plan one period and repeat it"
-    )
 
 
 def _around_jumps(coefficient: Coefficient, span: Span) -> Array:
@@ -65,8 +65,11 @@ def _around_jumps(coefficient: Coefficient, span: Span) -> Array:
             paths = _paths(coefficient, times.ravel()).reshape(times.shape)
         changes = paths[:, 1:] != paths[:, :-1]
         if changes.sum() > MAX_JUMPS:
-            raise too_many_jumps(coefficient)
-        if not changes.any() or np.diff(times).max() <= _RESOLUTION * span.reach:
+            raise InputError(
+                f"{shown(str(coefficient))} has more jumps and kinks than the limit of "
+                f"{MAX_JUMPS:,}; shorten the time, or plan one period and repeat it"
+            )
+        if not changes.any() or np.diff(times).max() <= _RESOLUTION * span.largest_time:
             return np.concatenate([times[:, :-1][changes], times[:, 1:][changes]])
         # Where jumps crowd, a cell whose ends agree may hold an even number of them.
         kept = changes | (changes.sum(axis=1, keepdims=True) > _CROWD)
@@ -85,9 +88,9 @@ def _paths(node: Coefficient, times: Array) -> np.ndarray:
             if (here := chosen == index).any():
                 paths[here] = 4 * _paths(branch, times[here]) + index
     elif isinstance(node, Function) and is_abrupt(node):
-        levels = node(times) if node.name == "floor" else np.sign(node.argument(times))
-        # The bits of each level, with those that vary moved to where the hash keeps them.
-        paths = (np.nan_to_num(levels) + 0.0).view(np.uint64).byteswap()
+        steps = node(times) if node.name == "floor" else np.sign(node.argument(times))
+        # The bits of each step, with those that vary moved to where the hash keeps them.
+        paths = (np.nan_to_num(steps) + 0.0).view(np.uint64).byteswap()
     for child in (node.argument,) if isinstance(node, Switch) else node.children:
         if child.children:
             paths = 1_000_003 * paths + _paths(child, times)

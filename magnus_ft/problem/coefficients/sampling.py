@@ -2,14 +2,13 @@
 
 import contextlib
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Piecewise
-from magnus_ft.problem.coefficients.complex_valued import ComplexCoefficient
+from magnus_ft.problem.coefficients.complex_valued import ComplexCoefficient, Value
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.limits import MAX_SAMPLES
 from magnus_ft.support.faults import Faults, real_array, shown, suggestion
@@ -20,12 +19,21 @@ INTERPOLATIONS = ("hold", "linear", "cubic")
 _PRINTED = 5e-6
 
 
-def samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") -> Any:
-    """The coefficient through the samples, on an even or uneven grid.
+def samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") -> Value:
+    """The coefficient through some samples, on an even or uneven grid.
 
-    `hold` keeps each value until the next time, so it also takes n + 1 edges with n values.
-    `cubic` is the not-a-knot spline, which may overshoot the samples. Real values give a
-    `Piecewise`, and complex ones a `ComplexCoefficient` made of two.
+    Args:
+        times: Strictly increasing times.
+        values: One real or complex value for each time.
+        interpolation: `linear`; `cubic`, the not-a-knot spline, which may overshoot the samples; or
+            `hold`, which keeps each value until the next time and so also takes n + 1 times with n
+            values.
+
+    Returns:
+        A `Piecewise` for real values, and for complex ones a `ComplexCoefficient` made of two.
+
+    Raises:
+        InputError: If the times do not increase, the lengths differ or a number is not finite.
 
     >>> samples([0, 1, 3], [0, 2, 0])(2.0), samples([0, 1, 3], [5, 2j], "hold")(2.0)
     (1.0, 2j)
@@ -39,6 +47,7 @@ def samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") 
 
 
 def real_samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") -> Piecewise:
+    """As `samples`, with the same `times` and `interpolation`, for real `values` only."""
     faults = Faults()
     with faults.at("interpolation"):
         check_interpolation(interpolation)
@@ -67,12 +76,13 @@ def real_samples(times: ArrayLike, values: ArrayLike, interpolation: str = "line
 
 
 def check_interpolation(name: object) -> None:
+    """Refuses a `name` that is not one of `INTERPOLATIONS`."""
     if name not in INTERPOLATIONS:
         raise InputError(f"{shown(name)} is unknown; {suggestion(str(name), INTERPOLATIONS)}")
 
 
 def check_times(times: Array, place: Callable[[int], str]) -> None:
-    """Refuse times that do not strictly increase; `place` names the sample at an index."""
+    """Refuses `times` that do not strictly increase. `place` names the sample at an index."""
     if not 2 <= len(times) <= MAX_SAMPLES:
         raise InputError(f"there are {len(times):,} samples; give from 2 to {MAX_SAMPLES:,}")
     faults = Faults()
@@ -87,7 +97,10 @@ def check_times(times: Array, place: Callable[[int], str]) -> None:
 
 
 def check_coverage(knots: Array, span: Span, ends: tuple[str, str] = ("", "")) -> None:
-    """Refuse knots that fall short of the span by more than six printed digits explain."""
+    """Refuses `knots` that fall short of `span` by more than six printed digits explain.
+
+    `ends` names the places of the first and the last sample, for the message.
+    """
     first, second, next_to_last, last = knots[[0, 1, -2, -1]].tolist()
     faults = Faults()
     margin = max(1e-9 * span.time, _PRINTED * abs(span.start))
@@ -97,7 +110,7 @@ def check_coverage(knots: Array, span: Span, ends: tuple[str, str] = ("", "")) -
             f"the samples start at t = {first!r}, after the problem does at {span.start:g}; "
             f"to run over them, set {_setting(first, last)}",
         )
-    if span.stop - last > min(_PRINTED * span.reach, 0.01 * (last - next_to_last)):
+    if span.stop - last > min(_PRINTED * span.largest_time, 0.01 * (last - next_to_last)):
         end = f"start + T = {span.stop!r}" if span.start else f"T = {span.time!r}"
         faults.add(
             ends[1],
@@ -108,7 +121,7 @@ def check_coverage(knots: Array, span: Span, ends: tuple[str, str] = ("", "")) -
 
 
 def left_out(coefficients: Iterable[Coefficient], span: Span) -> str | None:
-    """What to tell a user whose samples reach outside the span by more than rounding."""
+    """A warning if the samples in `coefficients` run past `span` by more than rounding."""
     grids = [n.knots for each in coefficients for n in each.walk() if isinstance(n, Piecewise)]
     first = min((float(knots[0]) for knots in grids), default=span.start)
     last = max((float(knots[-1]) for knots in grids), default=span.stop)

@@ -2,9 +2,9 @@
 
 import math
 from fractions import Fraction
-from typing import Any
 
 import attrs
+from numpy.typing import ArrayLike
 
 from magnus_ft.errors import InputError
 from magnus_ft.support.faults import real_array, shown
@@ -28,8 +28,8 @@ class Span:
             )
 
     @classmethod
-    def over(cls, times: Any) -> "Span":
-        """From the first of the times to the last, and never past it by rounding."""
+    def over(cls, times: ArrayLike) -> "Span":
+        """From the first of the `times` to the last, and never past it by rounding."""
         array = real_array(times)
         if array.ndim != 1 or len(array) < 2 or not array[0] < array[-1]:
             raise InputError(
@@ -43,10 +43,16 @@ class Span:
 
     @property
     def stop(self) -> float:
+        """The last time."""
         return self.start + self.time
 
     @property
     def reach(self) -> float:
+        """The former name of `largest_time`."""
+        return self.largest_time
+
+    @property
+    def largest_time(self) -> float:
         """The largest |t|, which sets the rounding of times."""
         return max(abs(self.start), abs(self.stop))
 

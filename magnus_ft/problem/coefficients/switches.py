@@ -12,9 +12,6 @@ from magnus_ft.problem.coefficients.coefficient import (
     Constant,
     Function,
     Operand,
-    Product,
-    Sum,
-    Time,
     apply,
     as_node,
 )
@@ -53,7 +50,7 @@ class Switch(Coefficient):
         return switch(change(self.argument), *(branches[pick] for pick in self.picks))
 
     def chosen(self, times: Array) -> np.ndarray:
-        """The index of the branch at each time, or -1 where the argument is undefined."""
+        """The index of the branch at each of the `times`, or -1 where the test is undefined."""
         values = self.argument._evaluate(times)
         return np.select([values < 0, values == 0, values > 0], self.picks, -1)
 
@@ -75,7 +72,7 @@ class Switch(Coefficient):
 
 
 def switch(argument: Operand, below: Operand, at: Operand, above: Operand) -> Coefficient:
-    """`below`, `at` or `above`, as the argument is negative, zero or positive.
+    """`below`, `at` or `above`, as `argument` is negative, zero or positive.
 
     >>> print(switch(Time() - 1, 0, 0, Time()))
     (t if -1 + t > 0 else 0)
@@ -96,7 +93,7 @@ def switch(argument: Operand, below: Operand, at: Operand, above: Operand) -> Co
 
 
 def constant_outcomes(node: Coefficient) -> list[Constant] | None:
-    """The three values of a switch between constants, such as a comparison."""
+    """The three values of `node` if it switches between constants, as a comparison does."""
     if not isinstance(node, Switch):
         return None
     outcomes = [node.branches[pick] for pick in node.picks]
@@ -105,7 +102,7 @@ def constant_outcomes(node: Coefficient) -> list[Constant] | None:
 
 
 def is_abrupt(node: Coefficient) -> bool:
-    """Whether this node itself can make a jump or a kink."""
+    """Whether `node` itself, and not a child of it, can make a jump or a kink."""
     match node:
         case Switch() | Function("floor" | "abs"):
             return True
@@ -113,7 +110,7 @@ def is_abrupt(node: Coefficient) -> bool:
 
 
 def as_wave(node: Coefficient) -> Coefficient | None:
-    """A triangle wave such as asin(sin(x)), or the sawtooth atan(tan(x)), written with floor."""
+    """`node` written with floor, if it is a sawtooth or triangle wave such as asin(sin(x))."""
 
     def wrapped(angle: Coefficient, period: Fraction) -> Coefficient:
         return angle - period * apply("floor", angle / period + 0.5)
@@ -124,21 +121,4 @@ def as_wave(node: Coefficient) -> Coefficient | None:
         case Function("asin" | "acos" as outer, Function("sin" | "cos" as inner, angle)):
             arccosine = apply("abs", wrapped(angle - pi() / 2 * (inner == "sin"), 2 * pi()))
             return arccosine if outer == "acos" else pi() / 2 - arccosine
-    return None
-
-
-def as_line(node: Coefficient) -> tuple[Fraction, Fraction] | None:
-    """The value at t = 0 and the slope, if `node` is written as a straight line."""
-    match node:
-        case Constant(value):
-            return value, Fraction(0)
-        case Time():
-            return Fraction(0), Fraction(1)
-        case Sum(terms):
-            lines = [line for term in terms if (line := as_line(term))]
-            if len(lines) == len(terms):
-                offsets, slopes = zip(*lines, strict=True)
-                return sum(offsets, Fraction(0)), sum(slopes, Fraction(0))
-        case Product((Constant(scale), factor)) if line := as_line(factor):
-            return scale * line[0], scale * line[1]
     return None

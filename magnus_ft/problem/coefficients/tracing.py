@@ -1,6 +1,6 @@
-"""The formula of a Python function, found by calling it on a stand-in for t.
+"""The formula of a Python function, found by calling it on a tracer for t.
 
-The stand-in records arithmetic and numpy's functions. At an `if` that depends on t, the function is
+The tracer records arithmetic and numpy's functions. At an `if` that depends on t, the function is
 called again for each answer.
 """
 
@@ -13,15 +13,16 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from magnus_ft.problem.checks import check_size
 from magnus_ft.problem.coefficients import vocabulary
 from magnus_ft.problem.coefficients.coefficient import Coefficient, Constant, Time
 from magnus_ft.problem.coefficients.complex_valued import Value, as_value, parts_of, product, total
 from magnus_ft.problem.coefficients.opaque import Opaque
+from magnus_ft.problem.coefficients.polynomials import as_line
 from magnus_ft.problem.coefficients.probes import times_between_jumps
 from magnus_ft.problem.coefficients.sampling import samples
 from magnus_ft.problem.coefficients.span import Span
-from magnus_ft.problem.coefficients.switches import as_line, constant_outcomes
+from magnus_ft.problem.coefficients.switches import constant_outcomes
+from magnus_ft.problem.coefficients.validity import check_size
 from magnus_ft.support.faults import plain
 
 _MOST_CALLS = 1000
@@ -53,18 +54,18 @@ _SPELLINGS = {
 
 
 def formula_of(function: Opaque, span: Span) -> Value | None:
-    """The function's formula, or None if it cannot be traced or disagrees with the function."""
+    """The formula of `function` on `span`, or None if tracing fails or disagrees with it."""
     try:
         formula = _Exploration(function.function, span).formula(())
         for part in parts_of(formula):
             check_size(part)
-    # Whatever a user's code raises on meeting the stand-in, it can still be sampled.
+    # Whatever a user's code raises on meeting the tracer, it can still be sampled.
     except Exception:
         return None
     times = times_between_jumps([function, *parts_of(formula)], span)
     found, expected = formula(times), function.complex_values(times)
     # A fast carrier magnifies the rounding of t, which the two do in different orders.
-    wobble = np.abs(formula(times + 2.0**-48 * span.reach) - found)
+    wobble = np.abs(formula(times + 2.0**-48 * span.largest_time) - found)
     allowed = _AGREEMENT * np.abs(expected).max() + wobble.max()
     return formula if (np.abs(found - expected) <= allowed).all() else None
 
@@ -85,7 +86,7 @@ class _Exploration:
             raise _UntraceableError
         run = _Run(self, answers)
         try:
-            result = self.function(_StandIn(Time(), run))
+            result = self.function(_Tracer(Time(), run))
         except _UntraceableError:
             result = None
         # The run is asked, since the function may have caught the error and gone another way.
@@ -111,7 +112,7 @@ class _Run:
         self.is_spoilt = self.open_question is None
         raise _UntraceableError
 
-    def apply(self, name: str, *arguments: Any) -> _StandIn:
+    def apply(self, name: str, *arguments: Any) -> _Tracer:
         self.exploration.operations += 1
         name = _SPELLINGS.get(name, name)
         is_known = name in _ARITHMETIC or not vocabulary.call_fault(name, len(arguments))
@@ -119,8 +120,8 @@ class _Run:
             self.give_up()
         values = [_value(argument) for argument in arguments]
         if name in _ARITHMETIC:
-            return _StandIn(_ARITHMETIC[name](*values), self)
-        return _StandIn(vocabulary.call(name, values), self)
+            return _Tracer(_ARITHMETIC[name](*values), self)
+        return _Tracer(vocabulary.call(name, values), self)
 
     def answer(self, question: Value) -> bool:
         if isinstance(question, Constant):
@@ -153,22 +154,22 @@ def _threshold(question: Coefficient) -> tuple[Fraction, bool, bool] | None:
 
 def _value(item: Any) -> Value:
     item = plain(item)
-    if isinstance(item, _StandIn):
+    if isinstance(item, _Tracer):
         return item.value
     return as_value(int(item) if isinstance(item, bool) else item)
 
 
-class _StandIn(NDArrayOperatorsMixin):
+class _Tracer(NDArrayOperatorsMixin):
     """The mixin sends every Python operator to `__array_ufunc__`."""
 
     def __init__(self, value: Value, run: _Run) -> None:
         self.value, self.run = value, run
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        # In `x += 1` the output is a stand-in, which is replaced and not changed.
+        # In `x += 1` the output is a tracer, which is replaced and not changed.
         if (
             method != "__call__"
-            or not isinstance(options.pop("out", [self])[0], _StandIn)
+            or not isinstance(options.pop("out", [self])[0], _Tracer)
             or options
         ):
             self.run.give_up()
@@ -182,11 +183,11 @@ class _StandIn(NDArrayOperatorsMixin):
             times, values = np.asarray(inputs[1]), np.asarray(inputs[2])
             # numpy holds the first and last values outside the table.
             edges = [2 * times[0] - times[-1], *times, 2 * times[-1] - times[0]]
-            return _StandIn(samples(edges, np.pad(values, 1, "edge")), self.run)
+            return _Tracer(samples(edges, np.pad(values, 1, "edge")), self.run)
         return function.__wrapped__(*inputs, **options)
 
     def _elementwise(self, name: str, inputs: Any) -> Any:
-        """An array among the inputs gives an array of stand-ins, as in sum(a * cos(w * t))."""
+        """An array among the inputs gives an array of tracers, as in sum(a * cos(w * t))."""
         boxed = [np.array(each, dtype=object) for each in inputs]
         return np.frompyfunc(lambda *each: self.run.apply(name, *each), len(boxed), 1)(*boxed)
 
@@ -198,10 +199,10 @@ class _StandIn(NDArrayOperatorsMixin):
             return lambda *others: self.run.apply(name, self, *others)
         raise AttributeError(name)
 
-    def __floor__(self) -> _StandIn:
+    def __floor__(self) -> _Tracer:
         return self.run.apply("floor", self)
 
-    def __ceil__(self) -> _StandIn:
+    def __ceil__(self) -> _Tracer:
         return self.run.apply("ceil", self)
 
     def __bool__(self) -> bool:

@@ -31,7 +31,7 @@ RESERVED_FUNCTIONS = (
 _ONE, _HALF = Constant(1), Constant(0.5)
 
 
-class _Word(NamedTuple):
+class _Builtin(NamedTuple):
     build: Callable[..., Value]
     fewest: int = 1
     most: int = 1
@@ -39,12 +39,14 @@ class _Word(NamedTuple):
 
 
 def where(condition: Value, then: Value, otherwise: Value) -> Value:
+    """`then` where `condition` is not zero, and `otherwise` where it is."""
     test = real_only(condition, "a condition needs a real value")
     pairs = zip(parts_of(then), parts_of(otherwise), strict=True)
     return from_parts(*(switch(test, yes, no, yes) for yes, no in pairs))
 
 
 def quotient(top: Value, bottom: Value) -> Value:
+    """`top` divided by `bottom`."""
     return product([top, raised(bottom, Constant(-1))])
 
 
@@ -73,26 +75,26 @@ def _logarithm(base: int, value: Value) -> Value:
     return quotient(function_of("log", value), apply("log", base))
 
 
-def _of_reals(build: Callable[..., Value], fewest: int = 1, most: int | None = None) -> _Word:
-    return _Word(build, fewest, most or fewest, is_real=True)
+def _of_reals(build: Callable[..., Value], fewest: int = 1, most: int | None = None) -> _Builtin:
+    return _Builtin(build, fewest, most or fewest, is_real=True)
 
 
 _ANY_NUMBER = 10_000
-_WORDS: dict[str, _Word] = {
-    **{name: _Word(partial(function_of, name)) for name in (*FUNCTIONS, "sqrt")},
-    "log10": _Word(partial(_logarithm, 10)),
-    "log2": _Word(partial(_logarithm, 2)),
-    "sech": _Word(lambda x: quotient(_ONE, function_of("cosh", x))),
-    "erfc": _Word(lambda x: total([_ONE, -function_of("erf", x)])),
-    "power": _Word(raised, 2, 2),
-    "square": _Word(lambda x: raised(x, Constant(2))),
+_FUNCTIONS: dict[str, _Builtin] = {
+    **{name: _Builtin(partial(function_of, name)) for name in (*FUNCTIONS, "sqrt")},
+    "log10": _Builtin(partial(_logarithm, 10)),
+    "log2": _Builtin(partial(_logarithm, 2)),
+    "sech": _Builtin(lambda x: quotient(_ONE, function_of("cosh", x))),
+    "erfc": _Builtin(lambda x: total([_ONE, -function_of("erf", x)])),
+    "power": _Builtin(raised, 2, 2),
+    "square": _Builtin(lambda x: raised(x, Constant(2))),
     "atan2": _of_reals(angle_of, 2),
-    "real": _Word(lambda z: parts_of(z)[0]),
-    "imag": _Word(lambda z: parts_of(z)[1]),
-    "conj": _Word(conjugate),
-    "norm": _Word(squared_size),
-    "arg": _Word(lambda z: angle_of(*reversed(parts_of(z)))),
-    "proj": _Word(lambda z: z),
+    "real": _Builtin(lambda z: parts_of(z)[0]),
+    "imag": _Builtin(lambda z: parts_of(z)[1]),
+    "conj": _Builtin(conjugate),
+    "norm": _Builtin(squared_size),
+    "arg": _Builtin(lambda z: angle_of(*reversed(parts_of(z)))),
+    "proj": _Builtin(lambda z: z),
     "heaviside": _of_reals(lambda x, at=_HALF: switch(x, 0, at, 1), 1, 2),
     "sign": _of_reals(lambda x: switch(x, -1, 0, 1)),
     "min": _of_reals(partial(_by_halves, _least), 2, _ANY_NUMBER),
@@ -100,16 +102,16 @@ _WORDS: dict[str, _Word] = {
     "clip": _of_reals(lambda x, low, high: _least(_greatest(x, low), high), 3),
     "ceil": _of_reals(lambda x: -apply("floor", -x)),
     "mod": _of_reals(lambda x, period: x - period * apply("floor", x / period), 2),
-    "where": _Word(where, 3, 3),
+    "where": _Builtin(where, 3, 3),
 }
-_OPERATIONS: dict[str, _Word] = {
+_OPERATIONS: dict[str, _Builtin] = {
     **{relation: _of_reals(partial(_compared, relation), 2) for relation in SIGNS_OF_RELATION},
-    "if": _WORDS["where"],
+    "if": _FUNCTIONS["where"],
     "and": _of_reals(partial(_by_halves, lambda a, b: where(a, b, Constant(0))), 2, _ANY_NUMBER),
     "or": _of_reals(partial(_by_halves, lambda a, b: where(a, a, b)), 2, _ANY_NUMBER),
     "not": _of_reals(lambda x: switch(x, 0, 1, 0)),
     "//": _of_reals(lambda x, period: apply("floor", x / period), 2),
-    "%": _WORDS["mod"],
+    "%": _FUNCTIONS["mod"],
 }
 # The spellings of numpy, of the math module and of QuTiP.
 _SYNONYMS = {
@@ -126,37 +128,41 @@ _SYNONYMS = {
     "remainder": "mod",
     "zerf": "erf",
 }
-FUNCTION_NAMES = (*_WORDS, *_SYNONYMS)
+FUNCTION_NAMES = (*_FUNCTIONS, *_SYNONYMS)
 
 
 def call_fault(name: str, count: int) -> str | None:
-    """Why `name` cannot be called with this many arguments, or None if it can."""
-    word = _word(name)
-    if word is None:
-        hint = symbol_suggestion(name, _WORDS)
+    """Why `name` cannot be called with `count` arguments, or None if it can."""
+    builtin = _builtin(name)
+    if builtin is None:
+        hint = symbol_suggestion(name, _FUNCTIONS)
         return f"unknown function {shown(name)}; use samples or a Python function, or {hint}"
-    if word.fewest <= count <= word.most:
+    if builtin.fewest <= count <= builtin.most:
         return None
-    if word.most == 1:
+    if builtin.most == 1:
         return f"{name} takes one argument; write decimals with a point"
-    wanted = word.fewest if word.fewest == word.most else f"from {word.fewest} to {word.most:,}"
+    wanted = (
+        builtin.fewest
+        if builtin.fewest == builtin.most
+        else f"from {builtin.fewest} to {builtin.most:,}"
+    )
     return f"{name} takes {wanted} arguments, not {count}; separate them with commas"
 
 
 def call(name: str, arguments: Sequence[Value]) -> Value:
-    """The named function or operation of the arguments.
+    """The function or operation `name` of the `arguments`.
 
     >>> from magnus_ft.problem import Time
     >>> call("%", [Time(), Constant(2)])(7.5)
     1.5
     """
-    word, fault = _word(name), call_fault(name, len(arguments))
-    if word is None or fault:
+    builtin, fault = _builtin(name), call_fault(name, len(arguments))
+    if builtin is None or fault:
         raise InputError(fault)
-    if word.is_real:
+    if builtin.is_real:
         arguments = [real_only(each, f"{name} needs real values") for each in arguments]
-    return word.build(*arguments)
+    return builtin.build(*arguments)
 
 
-def _word(name: str) -> _Word | None:
-    return _WORDS.get(_SYNONYMS.get(name, name)) or _OPERATIONS.get(name)
+def _builtin(name: str) -> _Builtin | None:
+    return _FUNCTIONS.get(_SYNONYMS.get(name, name)) or _OPERATIONS.get(name)

@@ -24,6 +24,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of the file at `path`. More than `limit` bytes are refused unread."""
     try:
         if not path.is_file():
             cause = "this is not a regular file" if path.exists() else "there is no such file"
@@ -39,11 +40,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None, *, keeps_words: bool = False) -> str:
-    """The text, with plain newlines and without byte-order marks.
+    """The text of `data`, with plain newlines and without byte-order marks.
 
-    Digits and signs are the same in every legacy code page, so the fallback to Windows-1252 can
-    change a word but never a number. A reader that `keeps_words` refuses those that look foreign
-    to that code page.
+    Without an `encoding`, it is told from the bytes. Digits and signs are the same in every legacy
+    code page, so the fallback to Windows-1252 can change a word but never a number. A reader that
+    `keeps_words` refuses those that look foreign to that code page.
     """
     if data.startswith(_ARCHIVES):
         raise InputError("this is a spreadsheet or an archive; save or unpack it as plain text")

@@ -1,9 +1,9 @@
 """Name a file of another program for what it is, and say how to bring its Hamiltonian in."""
 
 import re
-from typing import Any
 
 from magnus_ft.errors import InputError
+from magnus_ft.support.faults import Table
 
 _BY_FIRST_BYTES = {
     rb"\x89HDF\r\n": (
@@ -42,23 +42,26 @@ class ForeignFileError(InputError):
 
 
 def refuse_foreign_bytes(data: bytes) -> None:
+    """Raises `ForeignFileError` if `data` starts as a known binary format does."""
     for start, kind in _BY_FIRST_BYTES.items():
         if re.match(start, data):
             raise ForeignFileError(f"this is {kind}")
 
 
 def refuse_foreign_text(text: str) -> None:
+    """Raises `ForeignFileError` if `text` is in a known language that is not read."""
     for sign, kind in _BY_CONTENT.items():
         if re.search(sign, text[:4096], re.MULTILINE):
             raise ForeignFileError(f"this is {kind}")
 
 
 def is_json(text: str) -> bool:
-    """Also after comments, which the JSON reader can then name as the fault."""
+    """Whether `text` starts as JSON does, even after comments, which are then named as faults."""
     return bool(_JSON_START.match(text))
 
 
-def refuse_foreign_json(document: Any) -> None:
+def refuse_foreign_json(document: Table | list[object]) -> None:
+    """Raises `InputError` if `document` is another program's JSON that is not read."""
     if isinstance(document, list):
         has_labels = re.search(r"'[IXYZ][IXYZ\d ]*'", repr(document[:3]))
         raise InputError(

@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,23 +11,27 @@ from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.complex_valued import Value, product
 from magnus_ft.problem.coefficients.sampling import check_interpolation
 from magnus_ft.problem.files.decoding import decode, read_bytes
-from magnus_ft.problem.files.sample_table import Series, parse_series
+from magnus_ft.problem.files.openfermion_text import openfermion_operator
+from magnus_ft.problem.files.sample_table import SampleColumns, parse_columns
 from magnus_ft.problem.importers.analog import from_analog_program
-from magnus_ft.problem.importers.fermion import openfermion_operator
 from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum
 from magnus_ft.problem.parsing.coefficient_text import Names, constant_value
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.terms import Scope, as_coefficient
-from magnus_ft.support.faults import Faults, FollowOnError, shown
+from magnus_ft.problem.terms import TermContext, as_coefficient
+from magnus_ft.support.faults import Faults, FollowOnError, Table, shown
 
 _FILE_KEYS = ("time", "value", "decimal", "encoding", "skip_rows")
 _SHAPE_KEYS = ("time_scale", "scale", "interpolation", "carrier")
 RYDBERG_OPTIONS = ("atoms", "c6", "cutoff", "phase_sign", "task")
 
 
-def read_sampled(table: Mapping[str, Any], folder: Path, scope: Scope) -> Value:
-    faults, names = Faults(), scope.names
+def read_sampled(table: Table, folder: Path, context: TermContext) -> Value:
+    """The coefficient that a samples `table` describes, inline or by a file in `folder`.
+
+    `context` gives the parameters, and the span that the samples must cover.
+    """
+    faults, names = Faults(), context.names
     is_inline = "file" not in table and ("times" in table or "values" in table)
     source_keys = ("times", "values") if is_inline else ("file", *_FILE_KEYS)
     faults.check_keys("", table, (*source_keys, *_SHAPE_KEYS))
@@ -41,14 +44,14 @@ def read_sampled(table: Mapping[str, Any], folder: Path, scope: Scope) -> Value:
         check_interpolation(table.get("interpolation", interpolation))
         interpolation = table.get("interpolation", interpolation)
     with faults.at("carrier"):
-        carrier = as_coefficient(table.get("carrier", 1), scope)
+        carrier = as_coefficient(table.get("carrier", 1), context)
     with faults.at(_label(table)):
         if is_inline:
-            series = _inline_series(table, names, interpolation)
+            series = _inline_columns(table, names, interpolation)
         else:
             data = read_bytes(_path(table, folder), MAX_TABLE_BYTES)
-            series = parse_series(data, **{key: table[key] for key in _FILE_KEYS if key in table})
-        cover = scope.span if "time_scale" in scales else None
+            series = parse_columns(data, **{key: table[key] for key in _FILE_KEYS if key in table})
+        cover = context.span if "time_scale" in scales else None
         result = series.interpolated(
             interpolation, scales.get("time_scale", 1), scales.get("scale", 1), cover
         )
@@ -58,7 +61,8 @@ def read_sampled(table: Mapping[str, Any], folder: Path, scope: Scope) -> Value:
     return product([result, carrier])
 
 
-def read_operator(table: Mapping[str, Any], folder: Path) -> ComplexPauliSum:
+def read_operator(table: Table, folder: Path) -> ComplexPauliSum:
+    """The operator in the file that `table` names, relative to `folder`."""
     faults = Faults()
     faults.check_keys("", table, ["file"])
     with faults.at(_label(table)):
@@ -67,10 +71,16 @@ def read_operator(table: Mapping[str, Any], folder: Path) -> ComplexPauliSum:
     return operator
 
 
-def read_rydberg(
-    table: Mapping[str, Any], folder: Path, scope: Scope, time: float | None
-) -> Problem:
-    faults, names = Faults(), scope.names
+def read_rydberg(table: Table, folder: Path, context: TermContext, time: float | None) -> Problem:
+    """The problem of the analog program that a [rydberg] table names.
+
+    Args:
+        table: The keys of that table.
+        folder: Where its file is found.
+        context: The parameters and the start.
+        time: The duration, or None to run to the program's end.
+    """
+    faults, names = Faults(), context.names
     faults.check_keys("", table, ("file", "frame", *RYDBERG_OPTIONS))
     options: dict[str, Any] = {}
     for key in RYDBERG_OPTIONS:
@@ -84,13 +94,14 @@ def read_rydberg(
         program = parse_json(decode(read_bytes(_path(table, folder), MAX_DOCUMENT_BYTES)))
         time = None if time is None or math.isnan(time) else time
         problem = from_analog_program(
-            program, time=time, start=scope.start, frame=bool(frame), **options
+            program, time=time, start=context.start, frame=bool(frame), **options
         )
     faults.raise_any()
     return problem
 
 
 def parse_json(text: str) -> Any:
+    """The data in `text`. Raises `InputError` if it is not valid JSON."""
     try:
         return json.loads(text)
     except RecursionError:
@@ -106,12 +117,12 @@ def parse_json(text: str) -> Any:
         raise InputError(f"not valid JSON: {error}; export the file again") from None
 
 
-def _label(table: Mapping[str, Any]) -> str:
+def _label(table: Table) -> str:
     name = table.get("file")
     return shown(name, width=200) if isinstance(name, str) else ""
 
 
-def _path(table: Mapping[str, Any], folder: Path) -> Path:
+def _path(table: Table, folder: Path) -> Path:
     name = table.get("file")
     if not isinstance(name, str):
         cause = "file is missing" if name is None else f"file is {shown(name)}"
@@ -120,7 +131,7 @@ def _path(table: Mapping[str, Any], folder: Path) -> Path:
     return folder / name.replace("\\", "/")
 
 
-def _inline_series(table: Mapping[str, Any], names: Names, interpolation: str) -> Series:
+def _inline_columns(table: Table, names: Names, interpolation: str) -> SampleColumns:
     times, values = table.get("times"), table.get("values")
     if isinstance(times, list) and isinstance(values, list) and len(times) == len(values) + 1:
         # The last of held values is never used, so edges need none.
@@ -138,4 +149,4 @@ def _inline_series(table: Mapping[str, Any], names: Names, interpolation: str) -
     if len(rows) < len(times):
         raise FollowOnError("a name that the samples use has no value")
     columns = np.array(rows).reshape(-1, 2).T
-    return Series(columns[0], columns[1], list(range(1, len(rows) + 1)))
+    return SampleColumns(columns[0], columns[1], list(range(1, len(rows) + 1)))

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import attrs
 
@@ -11,13 +10,18 @@ from magnus_ft.errors import InputError
 from magnus_ft.problem.files.decoding import decode, read_bytes
 from magnus_ft.problem.files.foreign import ForeignFileError, is_json, refuse_foreign_json
 from magnus_ft.problem.files.linked_data import RYDBERG_OPTIONS, parse_json
-from magnus_ft.problem.files.problem_file import overridden_time, parse_toml, read_document
+from magnus_ft.problem.files.openfermion_text import is_openfermion_text, parse_openfermion
+from magnus_ft.problem.files.problem_file import (
+    check_overrides,
+    overridden_time,
+    parse_toml,
+    read_document,
+)
 from magnus_ft.problem.files.problem_json import problem_from_dict
 from magnus_ft.problem.importers.analog import from_analog_program
-from magnus_ft.problem.importers.fermion import is_openfermion_text, parse_openfermion
 from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES
 from magnus_ft.problem.problem import Problem
-from magnus_ft.support.faults import Faults, shown, suggestion
+from magnus_ft.support.faults import Faults, Table, shown, suggestion
 
 _EXAMPLE_PREFIX = "example:"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".dat", ".npy")
@@ -29,6 +33,12 @@ def load(path: str | os.PathLike[str], *, overrides: Mapping[str, float] | None 
     Args:
         path: The file. Its kind is told from its content.
         overrides: New values for the file's parameters, and for `T` (or `time`) and `start`.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: With every fault that the file has, each at its place.
 
     >>> load("example:anneal4", overrides={"n": 6}).qubits
     6
@@ -43,11 +53,26 @@ def load(path: str | os.PathLike[str], *, overrides: Mapping[str, float] | None 
 
 
 def example_names() -> tuple[str, ...]:
-    """The names that `load("example:NAME")` accepts."""
+    """Lists the examples that come with the package.
+
+    Returns:
+        The names that `load("example:NAME")` accepts, sorted.
+    """
     return tuple(sorted(file.stem for file in _examples_folder().glob("*.toml")))
 
 
 def example_path(name: str) -> Path:
+    """Finds the problem file of an example.
+
+    Args:
+        name: One of `example_names()`.
+
+    Returns:
+        The path of its TOML file.
+
+    Raises:
+        InputError: If there is no such example.
+    """
     name, names = name.removesuffix(".toml"), example_names()
     if name not in names:
         raise InputError(f"there is no example {shown(name)}; {suggestion(name, names)}")
@@ -77,7 +102,7 @@ def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
     if document is not None:
         return read_document(document, file.parent, overrides)
     if is_openfermion_text(text):
-        _check_overrides(overrides, ["T", "time", "start"])
+        _check_overrides(overrides)
         time = overridden_time(overrides, 1.0)
         return Problem(
             [(1, parse_openfermion(text))], time, start=overrides.get("start", 0), title=file.stem
@@ -85,7 +110,7 @@ def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
     return _read_json(parse_json(text), file, overrides)
 
 
-def _read_json(document: Any, file: Path, overrides: Mapping[str, float]) -> Problem:
+def _read_json(document: Table, file: Path, overrides: Mapping[str, float]) -> Problem:
     refuse_foreign_json(document)
     if isinstance(document.get("problem"), dict):  # A saved plan holds its problem.
         document = document["problem"]
@@ -93,16 +118,13 @@ def _read_json(document: Any, file: Path, overrides: Mapping[str, float]) -> Pro
         if overrides:
             raise InputError("a saved problem has its values built in; set them in its TOML file")
         return problem_from_dict(document)
-    _check_overrides(overrides, ["T", "time", "start", *RYDBERG_OPTIONS])
-    options: dict[str, Any] = {k: v for k, v in overrides.items() if k not in ("T", "time")}
+    _check_overrides(overrides, RYDBERG_OPTIONS)
+    options: Table = {k: v for k, v in overrides.items() if k not in ("T", "time")}
     problem = from_analog_program(document, time=overridden_time(overrides, None), **options)
     return attrs.evolve(problem, title=file.stem)
 
 
-def _check_overrides(overrides: Mapping[str, float], known: list[str]) -> None:
+def _check_overrides(overrides: Mapping[str, float], known: tuple[str, ...] = ()) -> None:
     faults = Faults()
-    for name in overrides:
-        if name not in known:
-            hint = suggestion(name, known)
-            faults.add(f"cannot set {shown(name)}", f"there is no such parameter; {hint}")
+    check_overrides(overrides, ["T", "start", *known], faults)
     faults.raise_any()

@@ -19,10 +19,11 @@ from magnus_ft.problem.coefficients.coefficient import (
 )
 from magnus_ft.problem.coefficients.switches import Switch
 from magnus_ft.problem.limits import MAX_EXPONENT, MAX_EXPRESSION_DEPTH
+from magnus_ft.problem.operators.operator import Operator
 from magnus_ft.problem.operators.pauli_sum import PauliSum
 from magnus_ft.problem.problem import Problem
 from magnus_ft.problem.terms import Term
-from magnus_ft.support.faults import Faults, real_number, shown
+from magnus_ft.support.faults import Faults, Table, real_number, shown
 
 FORMAT = 1
 _KEYS = ("format", "title", "time", "start", "qubits", "levels", "parameters", "terms", "frame")
@@ -32,7 +33,17 @@ _FRACTION = re.compile(r"-?[0-9]{1,2000}(?:/[1-9][0-9]{0,2000})?")
 
 
 def problem_to_dict(problem: Problem) -> dict[str, Any]:
-    """JSON data from which `problem_from_dict` gives an equal problem."""
+    """Writes a problem as plain data, for JSON.
+
+    Args:
+        problem: One whose coefficients hold no Python function.
+
+    Returns:
+        Data from which `problem_from_dict` gives an equal problem.
+
+    Raises:
+        InputError: If a coefficient is a Python function.
+    """
     return {
         "format": FORMAT,
         "title": problem.title,
@@ -53,8 +64,18 @@ def problem_to_dict(problem: Problem) -> dict[str, Any]:
     }
 
 
-def problem_from_dict(data: Mapping[str, Any]) -> Problem:
-    """The problem of `problem_to_dict`. The data is checked as strictly as a problem file."""
+def problem_from_dict(data: Table) -> Problem:
+    """Reads a saved problem, and checks it as strictly as a problem file.
+
+    Args:
+        data: What `problem_to_dict` gave, in this or an earlier release.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If the data is malformed.
+    """
     if not isinstance(data, Mapping) or data.get("format") != FORMAT:
         raise InputError(f"this is not a saved problem of format {FORMAT}; save it again")
     faults = Faults()
@@ -91,7 +112,10 @@ def problem_from_dict(data: Mapping[str, Any]) -> Problem:
     )
 
 
-def operator_data(operator: PauliSum) -> list[Any]:
+def operator_data(operator: Operator) -> list[object]:
+    """`operator` as a list that holds the weight, letters and qubits of each string."""
+    if not isinstance(operator, PauliSum):
+        raise InputError(f"{operator} cannot be saved; give it as Pauli strings")
     return [
         [weight, "".join(letter for _, letter in string), [qubit for qubit, _ in string]]
         for string, weight in operator.terms
@@ -99,6 +123,7 @@ def operator_data(operator: PauliSum) -> list[Any]:
 
 
 def operator_from(data: object) -> PauliSum:
+    """The operator whose `operator_data` is `data`."""
     if not isinstance(data, list):
         raise _malformed(data, "operator")
     terms = []
@@ -111,7 +136,8 @@ def operator_from(data: object) -> PauliSum:
     return PauliSum.of(terms)
 
 
-def coefficient_data(node: Coefficient) -> list[Any]:
+def coefficient_data(node: Coefficient) -> list[object]:
+    """The tree under `node` as nested lists, each of which starts with its kind."""
     match node:
         case Constant():
             return ["constant", str(node.value)]
@@ -135,6 +161,7 @@ def coefficient_data(node: Coefficient) -> list[Any]:
 
 
 def coefficient_from(data: object, depth: int = 1) -> Coefficient:
+    """The coefficient whose `coefficient_data` is `data`, at this `depth` of a tree."""
     if depth > MAX_EXPRESSION_DEPTH:
         raise InputError(f"a coefficient is nested deeper than the limit of {MAX_EXPRESSION_DEPTH}")
     match data:

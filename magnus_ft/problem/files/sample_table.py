@@ -13,17 +13,17 @@ from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Array, Piecewise
 from magnus_ft.problem.coefficients.sampling import check_coverage, check_times, real_samples
 from magnus_ft.problem.coefficients.span import Span
-from magnus_ft.problem.files.cells import cell_value, decimal_mark
 from magnus_ft.problem.files.decoding import decode, read_bytes
-from magnus_ft.problem.files.layout import find_layout
+from magnus_ft.problem.files.table_cells import cell_value, decimal_mark
+from magnus_ft.problem.files.table_layout import find_layout
 from magnus_ft.problem.limits import MAX_TABLE_BYTES
 from magnus_ft.support.faults import Faults, plain, real_array, shown, suggestion
 
 Column = str | int | None
 
 
-class Series(NamedTuple):
-    """Samples, and for messages the row that each one came from."""
+class SampleColumns(NamedTuple):
+    """The `times` and `values` of samples, and for messages the `rows` that they came from."""
 
     times: Array
     values: Array
@@ -32,6 +32,14 @@ class Series(NamedTuple):
     def interpolated(
         self, interpolation: str, time_scale: float, scale: float, cover: Span | None
     ) -> Piecewise:
+        """The coefficient through the samples.
+
+        Args:
+            interpolation: As for `samples`.
+            time_scale: Multiplies the times.
+            scale: Multiplies the values.
+            cover: A span that the scaled times must cover, if any.
+        """
         if not time_scale > 0:
             raise InputError(f"time_scale is {time_scale!r}; make it positive")
         check_times(self.times, lambda index: f"row {self.rows[index]}")
@@ -54,11 +62,29 @@ def read_samples(
     encoding: str | None = None,
     skip_rows: int = 0,
 ) -> Piecewise:
-    """A coefficient from a file. The keywords are those of a problem file's samples table."""
+    """Reads a coefficient from two columns of a text table or a .npy file.
+
+    Args:
+        path: The file.
+        time: The column of times, by its name or its position from 1. Two columns need neither.
+        value: The column of values, likewise.
+        time_scale: Multiplies the times.
+        scale: Multiplies the values.
+        interpolation: `linear`, `cubic` or `hold`, as for `samples`.
+        decimal: The decimal mark, "." or ",". By default it is told from the cells.
+        encoding: The name of the file's encoding. By default it is told from the bytes.
+        skip_rows: The number of lines to ignore at the top.
+
+    Returns:
+        The piecewise polynomial through the samples.
+
+    Raises:
+        InputError: With the row and the column of each fault.
+    """
     faults = Faults()
     with faults.at(str(path)):
         data = read_bytes(Path(path), MAX_TABLE_BYTES)
-        series = parse_series(
+        series = parse_columns(
             data, time, value, decimal=decimal, encoding=encoding, skip_rows=skip_rows
         )
         result = series.interpolated(interpolation, time_scale, scale, cover=None)
@@ -66,7 +92,7 @@ def read_samples(
     return result
 
 
-def parse_series(
+def parse_columns(
     data: bytes,
     time: Column = None,
     value: Column = None,
@@ -74,8 +100,11 @@ def parse_series(
     decimal: str | None = None,
     encoding: str | None = None,
     skip_rows: int = 0,
-) -> Series:
-    """Two columns of a file's content, each given by its name or its position from 1."""
+) -> SampleColumns:
+    """Two columns of the bytes `data`.
+
+    `time`, `value`, `decimal`, `encoding` and `skip_rows` are as for `read_samples`.
+    """
     time, value, skip_rows = map(plain, (time, value, skip_rows))
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal is {shown(decimal)}; use "." or ","')
@@ -84,7 +113,7 @@ def parse_series(
     if not isinstance(encoding, str | None):
         raise InputError(f"encoding is {shown(encoding)}; use a name such as 'cp1251'")
     if data.startswith(np.lib.format.MAGIC_PREFIX):
-        return _array_series(data, time, value)
+        return _array_columns(data, time, value)
     layout = find_layout(decode(data, encoding), skip_rows)
     columns = _columns(time, value, layout.headers, layout.width)
     cells = [
@@ -100,10 +129,10 @@ def parse_series(
         except InputError as error:
             faults.add(f"row {number}, column {columns[index % 2] + 1}", str(error))
     faults.raise_any()
-    return Series(numbers[::2], numbers[1::2], [row.number for row in layout.rows])
+    return SampleColumns(numbers[::2], numbers[1::2], [row.number for row in layout.rows])
 
 
-def _array_series(data: bytes, time: Column, value: Column) -> Series:
+def _array_columns(data: bytes, time: Column, value: Column) -> SampleColumns:
     try:
         array = np.load(io.BytesIO(data), allow_pickle=False)
     except (ValueError, TypeError, OverflowError, MemoryError, SyntaxError, tokenize.TokenError):
@@ -122,7 +151,7 @@ def _array_series(data: bytes, time: Column, value: Column) -> Series:
     times, values = real_array(series[first]), real_array(series[second])
     if times.ndim != 1 or values.ndim != 1:
         raise InputError("a field holds arrays; save one number in each field of a row")
-    return Series(times, values, list(range(1, len(times) + 1)))
+    return SampleColumns(times, values, list(range(1, len(times) + 1)))
 
 
 def _columns(time: Column, value: Column, headers: list[list[str]], width: int) -> tuple[int, int]:

@@ -11,11 +11,11 @@ from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Array
 from magnus_ft.problem.importers.rydberg import rydberg_array
 from magnus_ft.problem.problem import Problem
-from magnus_ft.support.faults import real_number, shown
+from magnus_ft.support.faults import Table, real_number, shown
 
 
 def from_analog_program(
-    program: Mapping[str, Any],
+    program: Table,
     *,
     time: float | None = None,
     start: float = 0.0,
@@ -38,8 +38,14 @@ def from_analog_program(
         frame: Whether to simulate in the interaction picture of the C6 terms.
         phase_sign: -1 for the sign of the phase in Braket's local simulator.
         task: Which task of a saved Bloqade batch to read, counting from 0.
+
+    Returns:
+        The problem that `rydberg_array` makes of the program's fields.
+
+    Raises:
+        InputError: With the path of a JSON field that is missing, malformed or unsupported.
     """
-    root = _program_in(_Entry(program, ""), task)
+    root = _program_in(_JsonValue(program, ""), task)
     if root.has("effective_hamiltonian"):
         register, (fields, patterns) = root["lattice"], _quera_fields(root)
     elif root.has("hamiltonian"):
@@ -77,27 +83,27 @@ def from_analog_program(
     )
 
 
-class _Entry:
+class _JsonValue:
     """A part of the JSON that knows its path, for messages."""
 
     def __init__(self, value: Any, path: str) -> None:
         self.value, self.path = value, path
 
-    def names(self) -> list[Any]:
+    def names(self) -> list[object]:
         return list(self.value) if isinstance(self.value, Mapping) else []
 
     def has(self, key: str) -> bool:
         return isinstance(self.value, Mapping) and self.value.get(key) is not None
 
-    def __getitem__(self, key: str) -> "_Entry":
+    def __getitem__(self, key: str) -> "_JsonValue":
         # Python reserves the word global, so Bloqade's objects write global_.
         key = f"{key}_" if self.has(f"{key}_") else key
         path = f"{self.path}.{key}".removeprefix(".")
         if not self.has(key):
             raise InputError(f"{path}: it is missing; export the program again")
-        return _Entry(self.value[key], path)
+        return _JsonValue(self.value[key], path)
 
-    def only(self, *keys: str) -> "_Entry":
+    def only(self, *keys: str) -> "_JsonValue":
         """Refuse other keys: ignoring a field would change the Hamiltonian."""
         for key in self.names():
             if str(key).removesuffix("_") not in keys and self.value[key]:
@@ -107,10 +113,10 @@ class _Entry:
                 )
         return self
 
-    def items(self) -> list["_Entry"]:
+    def items(self) -> list["_JsonValue"]:
         if not isinstance(self.value, list | tuple):
             raise InputError(f"{self.path}: {shown(self.value)} is not a list; give one")
-        return [_Entry(item, f"{self.path}[{index}]") for index, item in enumerate(self.value)]
+        return [_JsonValue(item, f"{self.path}[{index}]") for index, item in enumerate(self.value)]
 
     def number(self) -> float:
         value = self.value
@@ -134,10 +140,10 @@ class _Entry:
         return times, self["values"].numbers(length=len(times))
 
 
-_Fields = tuple[dict[str, _Entry], list[tuple[_Entry, _Entry]]]
+_Fields = tuple[dict[str, _JsonValue], list[tuple[_JsonValue, _JsonValue]]]
 
 
-def _program_in(root: _Entry, task: int | None) -> _Entry:
+def _program_in(root: _JsonValue, task: int | None) -> _JsonValue:
     """The program itself, which Bloqade's `save` wraps in a task and a batch."""
     root = _unwrapped(root)
     if root.has("tasks"):
@@ -162,7 +168,7 @@ def _program_in(root: _Entry, task: int | None) -> _Entry:
     return root
 
 
-def _unwrapped(entry: _Entry) -> _Entry:
+def _unwrapped(entry: _JsonValue) -> _JsonValue:
     """Bloqade puts each object under the name of its class."""
     match entry.names():
         case [str(name)] if name.startswith("bloqade.") and name.endswith(("Batch", "Task")):
@@ -170,7 +176,7 @@ def _unwrapped(entry: _Entry) -> _Entry:
     return entry
 
 
-def _quera_fields(root: _Entry) -> _Fields:
+def _quera_fields(root: _JsonValue) -> _Fields:
     keys = {"rabi": "rabi_frequency_amplitude", "phase": "rabi_frequency_phase"}
     drive = root["effective_hamiltonian"].only("rydberg")["rydberg"]
     detuning = drive.only("detuning", *keys.values())["detuning"].only("global", "local")
@@ -181,7 +187,7 @@ def _quera_fields(root: _Entry) -> _Fields:
     return fields, [(detuning["local"], detuning["local"]["lattice_site_coefficients"])]
 
 
-def _braket_fields(root: _Entry) -> _Fields:
+def _braket_fields(root: _JsonValue) -> _Fields:
     local_keys = ("localDetuning", "shiftingFields")
     hamiltonian = root["hamiltonian"].only("drivingFields", *local_keys)
     drives = hamiltonian["drivingFields"].items()

@@ -2,7 +2,7 @@
 
 import numbers
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypedDict
 
 import attrs
@@ -16,7 +16,7 @@ from magnus_ft.problem.operators.hermitian import Summand
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
 from magnus_ft.problem.parsing.parameters import resolve_names
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.terms import Scope, as_coefficient, hermitian_terms, unpacked
+from magnus_ft.problem.terms import TermContext, as_coefficient, hermitian_terms, unpacked
 from magnus_ft.support.faults import Faults, shown
 
 WeightedStrings = list[tuple[Any, Any]]
@@ -27,34 +27,40 @@ Duration = float | str | ArrayLike
 
 
 class Converted(NamedTuple):
-    """A library's operator, as a sum of coefficients times operators on `qubits` qubits."""
+    """A library's operator in our own types.
 
-    parts: list[tuple[Any, ComplexPauliSum]]
+    Attributes:
+        terms: Pairs of a coefficient and an operator, which add up to it.
+        qubits: How many qubits the library says that it acts on.
+        levels: The sizes of its subsystems, if they are not all qubits.
+    """
+
+    terms: list[tuple[object, ComplexPauliSum]]
     qubits: int = 0
     levels: tuple[int, ...] | None = None
 
 
 class Entry(NamedTuple):
-    """A term in the library's own objects."""
+    """A library's own `coefficient` and `operator`, perhaps with `add_conjugate`."""
 
-    coefficient: Any
-    operator: Any
+    coefficient: object
+    operator: object
     add_conjugate: bool = False
 
 
-class Options(TypedDict, total=False):
+class ProblemKeywords(TypedDict, total=False):
     """The keywords of `Problem`. The frame may also be an operator of the library."""
 
     start: float | str
     qubits: int
-    frame: Any
+    frame: object
     title: str
     parameters: Mapping[str, float | str]
     breaks: ArrayLike
 
 
-def as_entries(hamiltonian: Any) -> list[Entry]:
-    """From one operator, or a list of operators, (coefficient, operator) pairs and tables."""
+def as_entries(hamiltonian: object) -> list[Entry]:
+    """The terms of `hamiltonian`: one operator, or a list of operators, pairs and tables."""
     faults, entries = Faults(), []
     for number, term in enumerate(
         hamiltonian if isinstance(hamiltonian, list) else [hamiltonian], 1
@@ -70,12 +76,20 @@ def as_entries(hamiltonian: Any) -> list[Entry]:
 
 
 def wrong_type(value: object, wanted: str) -> InputError:
+    """The error for a `value` whose type is not the one described by `wanted`."""
     return InputError(f"{shown(value)} is a {type(value).__name__}; give {wanted}")
 
 
-def scope_of(time: Duration, options: Options, time_symbol: str = "t") -> Scope:
+def context_of(time: Duration, options: ProblemKeywords, time_symbol: str = "t") -> TermContext:
+    """The context in which an importer reads its terms.
+
+    Args:
+        time: The duration, or the times that bound the interval.
+        options: The importer's other keywords.
+        time_symbol: The name of the time in sympy expressions.
+    """
     faults, start = Faults(), options.get("start", 0.0)
-    faults.check_keys("", options, Options.__annotations__)
+    faults.check_keys("", options, ProblemKeywords.__annotations__)
     if isinstance(time, list | tuple) or np.ndim(time):
         if "start" in options:
             faults.add("start", "the list of times already gives the start; leave one of them out")
@@ -84,39 +98,53 @@ def scope_of(time: Duration, options: Options, time_symbol: str = "t") -> Scope:
             start, time = span.start, span.time
         faults.raise_any()
     names = resolve_names(time, options.get("parameters", {}), faults)
-    scope = Scope.of(names, start, faults, options.get("breaks", ()))
+    context = TermContext.of(names, start, faults, options.get("breaks", ()))
     faults.raise_any()
-    return attrs.evolve(scope, time_symbol=time_symbol)
+    return attrs.evolve(context, time_symbol=time_symbol)
 
 
 def assemble(
-    entries: list[Entry], scope: Scope, convert: Callable[[Any], Converted], options: Options
+    entries: list[Entry],
+    context: TermContext,
+    convert: Callable[[object], Converted],
+    options: ProblemKeywords,
 ) -> Problem:
+    """Builds an importer's problem.
+
+    Args:
+        entries: The terms, in the library's objects.
+        context: From `context_of`.
+        convert: Converts one operator of the library, or refuses it.
+        options: The keywords that are passed on to `Problem`.
+
+    Raises:
+        InputError: With the faults of all the terms.
+    """
     faults, summands, converted = Faults(), [], []
     for number, entry in enumerate(entries, start=1):
         with faults.at(f"term {number}"):
             converted.append(convert(entry.operator))
-            outer = as_coefficient(entry.coefficient, scope)
-            for inner, operator in converted[-1].parts:
-                coefficient = product([outer, as_coefficient(inner, scope)])
+            outer = as_coefficient(entry.coefficient, context)
+            for inner, operator in converted[-1].terms:
+                coefficient = product([outer, as_coefficient(inner, context)])
                 summands.append(Summand(number, coefficient, operator, entry.add_conjugate))
     frame = options.get("frame")
     with faults.at("frame"):
         if isinstance(frame, str):
-            frame = PauliSum.parse(frame, scope.names)
+            frame = PauliSum.parse(frame, context.names)
         elif not isinstance(frame, PauliSum | None):
             converted.append(convert(frame))
-            if any(inner != 1 for inner, _ in converted[-1].parts):
+            if any(inner != 1 for inner, _ in converted[-1].terms):
                 raise InputError("it has symbolic weights; a frame needs plain numbers")
-            frame = sum((part.hermitian() for _, part in converted[-1].parts), PauliSum())
-    terms = hermitian_terms(summands, scope, faults)
+            frame = sum((part.hermitian() for _, part in converted[-1].terms), PauliSum())
+    terms = hermitian_terms(summands, context, faults)
     faults.raise_any()
     widths = [each.qubits for each in converted] + [each.operator.qubits for each in summands]
-    parameters = {name: value.real for name, value in scope.names.items()}
+    parameters = {name: value.real for name, value in context.names.items()}
     return Problem(
         terms,
         parameters.pop("T"),
-        start=scope.start,
+        start=context.start,
         qubits=options.get("qubits", max(1, frame.qubits if frame else 0, *widths)),
         frame=frame,
         title=options.get("title", ""),
@@ -128,10 +156,16 @@ def assemble(
 def by_time_dependence(
     strings: WeightedStrings,
     qubits: int,
-    to_paulis: Callable[[WeightedStrings], Iterable[tuple[Any, complex]]] = list,
+    to_paulis: Callable[[WeightedStrings], WeightedStrings] = list,
 ) -> Converted:
-    """Strings whose weights differ only by a number share a term, which makes HAM-T cheaper."""
-    groups: dict[Any, WeightedStrings] = defaultdict(list)
+    """Groups strings whose weights differ only by a number, which makes HAM-T cheaper.
+
+    Args:
+        strings: Products of operators, each with a number or a sympy expression.
+        qubits: How many qubits the library says that they act on.
+        to_paulis: Maps one group, with numbers for weights, to Pauli strings.
+    """
+    groups: dict[object, WeightedStrings] = defaultdict(list)
     for string, weight in strings:
         shape = 1
         if not isinstance(weight, numbers.Complex) and hasattr(weight, "as_independent"):
@@ -139,5 +173,5 @@ def by_time_dependence(
                 weight, shape = weight.as_independent(*weight.free_symbols, as_Add=False)
             weight = complex(weight)
         groups[shape].append((string, weight))
-    parts = [(shape, ComplexPauliSum.of(to_paulis(group))) for shape, group in groups.items()]
-    return Converted(parts, qubits)
+    terms = [(shape, ComplexPauliSum.of(to_paulis(group))) for shape, group in groups.items()]
+    return Converted(terms, qubits)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -12,17 +12,17 @@ from magnus_ft.problem.importers.assembly import (
     Converted,
     Duration,
     Entry,
-    Options,
+    ProblemKeywords,
     as_entries,
     assemble,
-    scope_of,
+    context_of,
 )
 from magnus_ft.problem.importers.operator_function import separated
 from magnus_ft.problem.limits import MAX_OPERATOR_FUNCTION_QUBITS, MAX_PAULI_STRINGS
-from magnus_ft.problem.operators import levels as qudits
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.terms import Scope
+from magnus_ft.problem.sites import levels as qudits
+from magnus_ft.problem.terms import TermContext
 from magnus_ft.support.faults import Faults, shown
 
 # Row P holds the weights that give tr(P M) / 2 from the entries M00, M01, M10, M11.
@@ -33,15 +33,26 @@ _ROUNDING = 1e-13
 
 
 def from_matrix(
-    hamiltonian: Any,
+    hamiltonian: object,
     time: Duration,
     *,
     dims: Sequence[int] | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Problem:
-    """From a matrix, a function that returns one, or a list of (coefficient, matrix) pairs.
+    """Imports a Hamiltonian that is given by matrices, by expanding them in Pauli strings.
 
-    `dims` lists the levels of each Kronecker factor. The first holds the most significant qubits.
+    Args:
+        hamiltonian: A matrix, a function of t that returns one, or a list of (coefficient, matrix)
+            pairs.
+        time: The duration, or times of which the first and the last bound the interval.
+        dims: The levels of each Kronecker factor. The first holds the most significant qubits.
+        **options: Keywords of `Problem`. The frame may be a matrix.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If the sizes differ or are past the limit, or the sum is not Hermitian.
 
     >>> print(from_matrix(np.diag([3, 3, 1, 1]), time=1).terms[0].operator)
     2 I + Z0
@@ -51,25 +62,30 @@ def from_matrix(
         for row in hamiltonian
     )
     entries = [Entry(1, hamiltonian)] if is_nested_list else as_entries(hamiltonian)
-    faults, scope = Faults(), scope_of(time, options)
+    faults, context = Faults(), context_of(time, options)
     with faults.at("dims"):
-        decomposer = Decomposer(scope, None if dims is None else qudits.checked_levels(dims))
+        decomposer = Decomposer(context, None if dims is None else qudits.checked_levels(dims))
     faults.raise_any()
 
-    def convert(operator: Any) -> Converted:
+    def convert(operator: object) -> Converted:
         return decomposer.function(operator) if callable(operator) else decomposer.matrix(operator)
 
-    return assemble(entries, scope, convert, options)
+    return assemble(entries, context, convert, options)
 
 
 class Decomposer:
-    """Expands matrices in Pauli strings, one qubit at a time, and checks that their sizes agree."""
+    """Expands matrices in Pauli strings, one qubit at a time, and checks that their sizes agree.
 
-    def __init__(self, scope: Scope, levels: qudits.Levels | None = None) -> None:
-        self.scope, self.levels = scope, levels
+    Attributes:
+        context: The interval over which a function is sampled.
+        levels: The sizes of the subsystems. If None, the first matrix sets them.
+    """
+
+    def __init__(self, context: TermContext, levels: qudits.Levels | None = None) -> None:
+        self.context, self.levels = context, levels
 
     def expect(self, levels: qudits.Levels) -> None:
-        """Take these as the levels of the subsystems, unless they contradict earlier ones."""
+        """Takes `levels` as the sizes of the subsystems, unless they contradict earlier ones."""
         self.levels = known = self.levels or qudits.checked_levels(levels)
         is_same_qubits = math.prod(known) == math.prod(levels) and not qudits.is_padded(known)
         if levels != known and not is_same_qubits:
@@ -77,34 +93,37 @@ class Decomposer:
                 f"it is on {_size_text(levels)} and others on {_size_text(known)}; use one size"
             )
 
-    def matrix(self, value: Any) -> Converted:
+    def matrix(self, value: object) -> Converted:
+        """Converts `value`, which is a dense or a sparse matrix."""
         matrix = self._dense(value)
         weights = self._weights(matrix)
         if np.abs(matrix - matrix.conj().T).max() <= _ROUNDING * np.abs(matrix).max():
             weights = weights.real
         return self._converted([(1, weights)])
 
-    def function(self, function: Callable[[float], Any]) -> Converted:
+    def function(self, function: Callable[[float], object]) -> Converted:
+        """Converts a `function` from t to a matrix into a few sampled terms."""
+
         def at(t: float) -> np.ndarray:
             try:
                 return self._dense(function(t))
             except (ArithmeticError, LookupError, TypeError, ValueError) as error:
                 raise InputError(f"{name_of(function)}(t) failed at t = {t:g}: {error}") from error
 
-        at(self.scope.start)
+        at(self.context.start)
         if self._qubits > MAX_OPERATOR_FUNCTION_QUBITS:
             raise InputError(
                 f"a function that returns a matrix on {self._qubits} qubits is past the limit of "
                 f"{MAX_OPERATOR_FUNCTION_QUBITS}; give coefficients times constant operators"
             )
-        return self._converted(separated(Named(at, name_of(function)), self._weights, self.scope))
+        return self._converted(separated(Named(at, name_of(function)), self._weights, self.context))
 
     @property
     def _qubits(self) -> int:
         return qudits.qubits_for(self.levels or ())
 
-    def _dense(self, value: Any) -> np.ndarray:
-        if hasattr(value, "toarray"):
+    def _dense(self, value: object) -> np.ndarray:
+        if hasattr(value, "toarray") and hasattr(value, "shape"):
             self._check_shape(value.shape)
             value = value.toarray()
         try:
@@ -131,9 +150,9 @@ class Decomposer:
             weights = np.tensordot(weights, _TO_PAULI, axes=(0, 1))
         return weights
 
-    def _converted(self, parts: list[tuple[Any, np.ndarray]]) -> Converted:
+    def _converted(self, terms: list[tuple[object, np.ndarray]]) -> Converted:
         is_padded = qudits.is_padded(self.levels or ())
-        operators = [(coefficient, _operator(weights)) for coefficient, weights in parts]
+        operators = [(coefficient, _operator(weights)) for coefficient, weights in terms]
         return Converted(operators, self._qubits, self.levels if is_padded else None)
 
 

@@ -7,14 +7,13 @@ just those two terms.
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.opaque import SAMPLES, Named, name_of
 from magnus_ft.problem.limits import MAX_OPERATOR_FUNCTION_TERMS
-from magnus_ft.problem.terms import Scope
+from magnus_ft.problem.terms import TermContext
 
 # What is left of a matrix by rounding alone, relative to the largest entry at any time.
 _ROUNDING = 1e-12
@@ -24,16 +23,25 @@ _ENTRIES_AT_ONCE = 2**22
 def separated(
     function: Callable[[float], np.ndarray],
     pauli_weights: Callable[[np.ndarray], np.ndarray],
-    scope: Scope,
-) -> list[tuple[Any, np.ndarray]]:
-    """Pairs of a real coefficient and the Pauli weights of its operator."""
-    shape = function(scope.start).shape
+    context: TermContext,
+) -> list[tuple[object, np.ndarray]]:
+    """Splits a function that returns a matrix into terms.
+
+    Args:
+        function: From t to the matrix.
+        pauli_weights: Expands a matrix in Pauli strings.
+        context: The interval and the breaks.
+
+    Returns:
+        Pairs of a real coefficient and the Pauli weights of its operator.
+    """
+    shape = function(context.start).shape
 
     def entries(t: float) -> np.ndarray:
         return function(t).ravel().view(float)
 
     space = _Space()
-    times = _sample_times(scope)
+    times = _sample_times(context)
     # Each batch spreads over the whole time, so that its largest entries are the pivots.
     batches = 1 + len(times) * 2 * shape[0] ** 2 // _ENTRIES_AT_ONCE
     for first in range(batches):
@@ -66,9 +74,9 @@ def separated(
     ]
 
 
-def _sample_times(scope: Scope) -> np.ndarray:
-    start, stop = scope.start, scope.start + scope.names["T"].real
-    breaks = np.clip([start, *scope.breaks, stop], start, stop)
+def _sample_times(context: TermContext) -> np.ndarray:
+    start, stop = context.start, context.start + context.names["T"].real
+    breaks = np.clip([start, *context.breaks, stop], start, stop)
     return np.union1d(np.linspace(start, stop, SAMPLES + 2), (breaks[1:] + breaks[:-1]) / 2)
 
 

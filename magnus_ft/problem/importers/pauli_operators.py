@@ -5,7 +5,7 @@ Each importer takes one operator, or a list of operators and (coefficient, opera
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.opaque import Named, name_of
@@ -13,31 +13,47 @@ from magnus_ft.problem.importers.assembly import (
     Converted,
     Duration,
     Entry,
-    Options,
+    ProblemKeywords,
     as_entries,
     assemble,
     by_time_dependence,
-    scope_of,
+    context_of,
     wrong_type,
 )
 from magnus_ft.problem.problem import Problem
 from magnus_ft.support.faults import plain, shown
 
+if TYPE_CHECKING:
+    import cirq
+    import pennylane
+
 _MOST_WIRES_FOR_A_MATRIX = 6
 
 
 def from_cirq(
-    hamiltonian: Any,
+    hamiltonian: object,
     time: Duration,
     *,
-    qubit_order: Sequence[Any] | None = None,
+    qubit_order: Sequence["cirq.Qid"] | None = None,
     time_symbol: str = "t",
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Problem:
-    """From a `cirq.PauliSum` or `PauliString`, whose weights may be sympy expressions.
+    """Imports a Hamiltonian from Cirq.
 
-    `LineQubit(k)` is qubit k. Other qubits are numbered in sorted order, unless `qubit_order`
-    lists them.
+    Args:
+        hamiltonian: A `cirq.PauliSum` or `PauliString`, or a list of those and of (coefficient,
+            operator) pairs. Weights may be sympy expressions.
+        time: The duration, or times of which the first and the last bound the interval.
+        qubit_order: Cirq's qubits, in the order of ours. By default `LineQubit(k)` is qubit k, and
+            other qubits are numbered in sorted order.
+        time_symbol: The name of the sympy symbol that is the time.
+        **options: Keywords of `Problem`. The frame may be an operator of Cirq.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If an operator is of another kind, or the sum is not Hermitian.
     """
     import cirq
 
@@ -47,11 +63,11 @@ def from_cirq(
         qubit for each in operators if isinstance(each, kinds) for qubit in each.qubits
     }
     if qubit_order is None and all(isinstance(q, cirq.LineQubit) and q.x >= 0 for q in used):
-        indices: Mapping[Any, int] = {qubit: qubit.x for qubit in used}
+        indices: Mapping[object, int] = {qubit: qubit.x for qubit in used}
     else:
         indices = _numbered(sorted(used) if qubit_order is None else qubit_order)
 
-    def convert(operator: Any) -> Converted:
+    def convert(operator: object) -> Converted:
         if not isinstance(operator, kinds):
             raise wrong_type(operator, "a cirq.PauliSum or cirq.PauliString")
         strings = operator if isinstance(operator, cirq.PauliSum) else [operator]
@@ -66,25 +82,42 @@ def from_cirq(
             len(indices),
         )
 
-    return assemble(entries, scope_of(time, options, time_symbol), convert, options)
+    return assemble(entries, context_of(time, options, time_symbol), convert, options)
 
 
 def from_qiskit(
-    hamiltonian: Any, time: Duration, *, time_symbol: str = "t", **options: Unpack[Options]
+    hamiltonian: object,
+    time: Duration,
+    *,
+    time_symbol: str = "t",
+    **options: Unpack[ProblemKeywords],
 ) -> Problem:
-    """From a `SparsePauliOp`, whose weights may hold a `Parameter` named `time_symbol`.
+    """Imports a Hamiltonian from Qiskit.
 
     Qiskit's qubit k is qubit k. It writes labels from the right, so "IIZ" is Z on qubit 0.
+
+    Args:
+        hamiltonian: A `SparsePauliOp` or `Pauli`, or a list of those and of (coefficient, operator)
+            pairs. Weights may hold a `Parameter`.
+        time: The duration, or times of which the first and the last bound the interval.
+        time_symbol: The name of the `Parameter` that is the time.
+        **options: Keywords of `Problem`. The frame may be an operator of Qiskit.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If an operator is of another kind, or the sum is not Hermitian.
     """
     from qiskit.circuit import ParameterExpression
     from qiskit.quantum_info import Pauli, SparsePauliOp
 
-    def unwrapped(weight: Any) -> Any:
+    def unwrapped(weight: object) -> object:
         if not isinstance(weight, ParameterExpression):
             return weight
         return weight.sympify() if weight.parameters else weight.numeric()
 
-    def convert(operator: Any) -> Converted:
+    def convert(operator: object) -> Converted:
         if isinstance(operator, Pauli):
             operator = SparsePauliOp(operator)
         if not isinstance(operator, SparsePauliOp):
@@ -100,26 +133,37 @@ def from_qiskit(
     entries = [
         each._replace(coefficient=unwrapped(each.coefficient)) for each in as_entries(hamiltonian)
     ]
-    return assemble(entries, scope_of(time, options, time_symbol), convert, options)
+    return assemble(entries, context_of(time, options, time_symbol), convert, options)
 
 
 def from_pennylane(
-    hamiltonian: Any,
+    hamiltonian: object,
     time: Duration,
     *,
-    params: Sequence[Any] | None = None,
+    params: Sequence[object] | None = None,
     wire_order: Sequence[Hashable] | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Problem:
-    """From a PennyLane operator that is a sum of Pauli words, or a `ParametrizedHamiltonian`.
+    """Imports a Hamiltonian from PennyLane.
 
-    Wire k is qubit k. Wires with other labels need `wire_order`. `params` are those with which
-    PennyLane would call the `ParametrizedHamiltonian`.
+    Args:
+        hamiltonian: An operator that is a sum of Pauli words or has a small matrix, a list of those
+            and of (coefficient, operator) pairs, or a `ParametrizedHamiltonian`.
+        time: The duration, or times of which the first and the last bound the interval.
+        params: Those with which PennyLane would call the `ParametrizedHamiltonian`.
+        wire_order: The wires, in the order of our qubits. By default wire k is qubit k.
+        **options: Keywords of `Problem`. The frame may be an operator of PennyLane.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If a wire has no index, an operator cannot be read, or the sum is not Hermitian.
     """
     from pennylane.pauli import PauliSentence, PauliWord, pauli_decompose
     from pennylane.pulse import ParametrizedHamiltonian
 
-    def convert(operator: Any) -> Converted:
+    def convert(operator: "pennylane.operation.Operator") -> Converted:
         is_bare = isinstance(operator, PauliSentence | PauliWord)
         sentence = getattr(operator, "pauli_rep", None)
         if sentence is None and getattr(operator, "has_matrix", False):
@@ -152,10 +196,12 @@ def from_pennylane(
         entries = as_entries(hamiltonian)
     else:
         raise InputError("params: only a ParametrizedHamiltonian takes them; leave them out")
-    return assemble(entries, scope_of(time, options), convert, options)
+    return assemble(entries, context_of(time, options), convert, options)
 
 
-def _pulse_entries(hamiltonian: Any, params: Sequence[Any]) -> list[Entry]:
+def _pulse_entries(
+    hamiltonian: "pennylane.pulse.ParametrizedHamiltonian", params: Sequence[object]
+) -> list[Entry]:
     functions, given = hamiltonian.coeffs_parametrized, len(params)
     # The two quadratures of a hardware drive share their parameters.
     if hasattr(hamiltonian, "reorder_fn"):
@@ -173,8 +219,8 @@ def _pulse_entries(hamiltonian: Any, params: Sequence[Any]) -> list[Entry]:
     return [Entry(*pair) for pair in zip(coefficients, hamiltonian.ops, strict=True)]
 
 
-def _numbered(labels: Iterable[Any]) -> dict[Any, int]:
-    indices: dict[Any, int] = {}
+def _numbered(labels: Iterable[object]) -> dict[object, int]:
+    indices: dict[object, int] = {}
     for label in labels:
         if label in indices:
             raise InputError(f"{shown(label)} appears twice in the order; list each qubit once")
@@ -182,7 +228,7 @@ def _numbered(labels: Iterable[Any]) -> dict[Any, int]:
     return indices
 
 
-def _index(indices: Mapping[Any, int], label: Any) -> int:
+def _index(indices: Mapping[object, int], label: object) -> int:
     if label not in indices:
         raise InputError(f"{shown(label)} has no index; list it in qubit_order or wire_order")
     return indices[label]

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from magnus_ft.problem.importers.assembly import wrong_type
 from magnus_ft.problem.importers.rydberg import interactions, occupations
 from magnus_ft.problem.operators.pauli_sum import PauliSum
 from magnus_ft.problem.problem import Problem
-from magnus_ft.support.faults import real_number
+from magnus_ft.support.faults import Table, real_number
+
+if TYPE_CHECKING:
+    import pulser
 
 _BASIS = "ground-rydberg"
 _SAMPLES_IN_A_MICROSECOND = 1000
@@ -24,7 +27,7 @@ _ROUNDING = 1e-14
 
 
 def from_pulser(
-    sequence: Any,
+    sequence: "pulser.Sequence",
     time: float | None = None,
     *,
     start: float = 0.0,
@@ -37,15 +40,26 @@ def from_pulser(
     The drives are linear between Pulser's samples, which are 1 ns apart. |1> is the Rydberg state.
 
     Args:
+        sequence: A `pulser.Sequence` that is built, and so has no open variables.
         time: The duration. By default the problem ends with the sequence.
         start: The first time.
         modulation: Whether to smooth the pulses as the device's modulators would.
         cutoff: Atoms more than this many micrometres apart do not interact.
         frame: Whether to simulate in the interaction picture of the C6 terms.
+
+    Returns:
+        The problem, with the C6 coefficient of the sequence's device.
+
+    Raises:
+        InputError: If the sequence is empty, has open variables or uses another basis.
     """
+    from pulser import Sequence
     from pulser.sampler import sample
 
-    _check_sequence(sequence)
+    if not isinstance(sequence, Sequence):
+        raise wrong_type(sequence, "a pulser.Sequence")
+    if sequence.is_parametrized() or sequence.is_register_mappable():
+        raise InputError("the sequence has open variables or atoms; give sequence.build(...)")
     atoms = list(sequence.register.qubits)
     duration = sequence.get_duration(include_fall_time=modulation)
     if not duration:
@@ -57,8 +71,8 @@ def from_pulser(
             "own Hamiltonian, QutipEmulator.get_hamiltonian, to from_qutip as a function"
         )
     positions = np.array([np.asarray(place) for place in sequence.register.qubits.values()])
-    reach = math.inf if cutoff is None else real_number(cutoff)
-    interaction = PauliSum.of(interactions(positions, sequence.device.interaction_coeff, reach))
+    radius = math.inf if cutoff is None else real_number(cutoff)
+    interaction = PauliSum.of(interactions(positions, sequence.device.interaction_coeff, radius))
     terms = _merged(_drives(sampled.to_nested_dict(), atoms))
     if interaction.terms and not frame:
         terms.append((Constant(1), interaction))
@@ -72,16 +86,7 @@ def from_pulser(
     )
 
 
-def _check_sequence(sequence: Any) -> None:
-    from pulser import Sequence
-
-    if not isinstance(sequence, Sequence):
-        raise wrong_type(sequence, "a pulser.Sequence")
-    if sequence.is_parametrized() or sequence.is_register_mappable():
-        raise InputError("the sequence has open variables or atoms; give sequence.build(...)")
-
-
-def _drives(nested: dict[str, Any], atoms: list[Any]) -> Iterator[tuple[Array, PauliSum]]:
+def _drives(nested: Table, atoms: list[str]) -> Iterator[tuple[Array, PauliSum]]:
     """Omega/2 (cos phi X + sin phi Y) - delta n, for all the atoms and for single ones."""
     fields = [(nested["Global"][_BASIS], atoms)] if _BASIS in nested["Global"] else []
     fields += [(field, [atom]) for atom, field in nested["Local"].get(_BASIS, {}).items()]

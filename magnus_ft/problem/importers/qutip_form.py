@@ -16,9 +16,9 @@ from magnus_ft.problem.importers.assembly import (
     Converted,
     Duration,
     Entry,
-    Options,
+    ProblemKeywords,
     assemble,
-    scope_of,
+    context_of,
     wrong_type,
 )
 from magnus_ft.problem.importers.matrices import Decomposer
@@ -31,18 +31,30 @@ _ORDERS = {0: "hold", 1: "linear", 3: "cubic"}
 
 
 def from_qutip(
-    hamiltonian: Any,
+    hamiltonian: object,
     time: Duration,
     *,
-    args: Mapping[str, Any] | None = None,
+    args: Mapping[str, object] | None = None,
     tlist: ArrayLike | None = None,
     order: int = 3,
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Problem:
-    """From a `Qobj`, a `QobjEvo`, a function of t, or the list form `[H0, [H1, coefficient], ...]`.
+    """Imports a Hamiltonian from QuTiP.
 
-    A coefficient is a string, a function, or an array on `tlist`; `args`, `tlist` and `order` mean
-    what they do in QuTiP. If `time` is a list of times, it is also the default `tlist`.
+    Args:
+        hamiltonian: A `Qobj`, a `QobjEvo`, a function of t, or the list form `[H0, [H1,
+            coefficient], ...]`. A coefficient is a string, a function or an array.
+        time: The duration, or times of which the first and the last bound the interval.
+        args: The values of names in strings and functions, as in QuTiP.
+        tlist: The times of coefficients that are arrays. By default `time`, if that is a list.
+        order: The degree of their interpolation: 0, 1 or 3.
+        **options: Keywords of `Problem`. The frame may be a `Qobj`.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If the sizes differ or are past the limit, or the sum is not Hermitian.
     """
     import qutip
 
@@ -50,14 +62,14 @@ def from_qutip(
     arguments = {k: plain(v) if isinstance(v, np.number) else v for k, v in (args or {}).items()}
     own = options.get("parameters", {})
     options["parameters"] = {**_as_parameters(arguments), **own}
-    scope = scope_of(time, options)
-    decomposer = Decomposer(scope)
+    context = context_of(time, options)
+    decomposer = Decomposer(context)
     grid = time if tlist is None and np.ndim(time) else tlist
 
-    def coefficient(value: Any) -> Any:
+    def coefficient(value: Any) -> object:
         if isinstance(value, str):
             return _formula(
-                value, {k: v for k, v in arguments.items() if k not in own}, scope.names
+                value, {k: v for k, v in arguments.items() if k not in own}, context.names
             )
         if callable(value) and not isinstance(value, Value):
             # Older versions ignore args for a coefficient that is already built.
@@ -69,13 +81,13 @@ def from_qutip(
             raise InputError("an array of values needs tlist, and an order of 0, 1 or 3")
         return samples(grid, value, _ORDERS[plain(order)])
 
-    def dense(operator: Any) -> np.ndarray:
+    def dense(operator: object) -> np.ndarray:
         if not isinstance(operator, qutip.Qobj) or not operator.isoper:
             raise wrong_type(operator, "a Qobj operator")
         decomposer.expect(tuple(operator.dims[0]))
         return operator.full()
 
-    def convert(operator: Any) -> Converted:
+    def convert(operator: object) -> Converted:
         if isinstance(operator, qutip.Qobj) or not callable(operator):
             return decomposer.matrix(dense(operator))
         try:
@@ -89,10 +101,10 @@ def from_qutip(
         with faults.at(f"term {number}"):
             entries.append(Entry(coefficient(value), operator))
     faults.raise_any()
-    return assemble(entries, scope, convert, options)
+    return assemble(entries, context, convert, options)
 
 
-def _pairs(hamiltonian: Any) -> list[tuple[Any, Any]]:
+def _pairs(hamiltonian: object) -> list[tuple[object, object]]:
     """Each operator, or function that returns one, with its coefficient."""
     from qutip import Qobj, QobjEvo
 
@@ -111,7 +123,7 @@ def _pairs(hamiltonian: Any) -> list[tuple[Any, Any]]:
     return [(hamiltonian, 1)]
 
 
-def _is_term(value: Any) -> bool:
+def _is_term(value: object) -> bool:
     """What tells the two terms [H0, [H1, f]] from the one term [H1, f]."""
     from qutip import Qobj, QobjEvo
 
@@ -119,7 +131,7 @@ def _is_term(value: Any) -> bool:
     return isinstance(first, Qobj | QobjEvo | list)
 
 
-def _term(entry: Any) -> list[tuple[Any, Any]]:
+def _term(entry: object) -> list[tuple[object, object]]:
     """Inside the list form, a list is always an operator and its coefficient."""
     match entry:
         case [operator, value]:
@@ -129,7 +141,7 @@ def _term(entry: Any) -> list[tuple[Any, Any]]:
     return _pairs(entry)
 
 
-def _as_parameters(arguments: Mapping[str, Any]) -> dict[str, float]:
+def _as_parameters(arguments: Mapping[str, object]) -> dict[str, float]:
     """QuTiP takes any object as an argument, so those that cannot be parameters are left out."""
     parameters = {}
     for name, value in arguments.items():
@@ -139,7 +151,7 @@ def _as_parameters(arguments: Mapping[str, Any]) -> dict[str, float]:
     return parameters
 
 
-def _formula(text: str, arguments: Mapping[str, Any], names: Names) -> Value:
+def _formula(text: str, arguments: Mapping[str, object], names: Names) -> Value:
     """As in QuTiP, an argument may be complex or a truth value, and may be called T."""
     faults, values = Faults(), dict(names)
     for name in sorted(names_in(text) & arguments.keys()):
@@ -152,7 +164,7 @@ def _formula(text: str, arguments: Mapping[str, Any], names: Names) -> Value:
     return parse_value(text, values)
 
 
-def _function(coefficient: Callable[[float], complex], name: str) -> Any:
+def _function(coefficient: Callable[[float], complex], name: str) -> object:
     """A `QobjEvo` keeps a string unless it compiles it, and gives it back when it is pickled."""
     if type(coefficient).__name__ == "StrFunctionCoefficient":
         match coefficient.__reduce__():

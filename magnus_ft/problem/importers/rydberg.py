@@ -74,6 +74,12 @@ def rydberg_array(
         frame: Whether to simulate in the interaction picture of the C6 terms.
         phase_sign: -1 for the convention of Braket's local simulator and of Pulser, in which
             e^(-i phi) stands before |0><1|.
+
+    Returns:
+        The problem, in microseconds and radians per microsecond.
+
+    Raises:
+        InputError: If two atoms coincide, or a waveform is malformed or too short.
     """
     if real_number(phase_sign) not in (1, -1):
         raise InputError(f"phase_sign: {shown(phase_sign)} is not allowed; use 1 or -1")
@@ -102,10 +108,10 @@ def rydberg_array(
             raise InputError(f"{name}: give one factor for each of the {len(positions)} atoms")
         terms.append((fields[name], -occupations(factors)))
     strength = RUBIDIUM_C6 if c6 is None else float(_shifted(c6, 5 * shift)) * radians
-    reach = math.inf if cutoff is None else float(_shifted(cutoff, shift))
-    if reach <= 0:
+    radius = math.inf if cutoff is None else float(_shifted(cutoff, shift))
+    if radius <= 0:
         raise InputError(f"cutoff: {cutoff!r} is not positive; give a distance above 0")
-    interaction = PauliSum.of(interactions(positions, strength, reach))
+    interaction = PauliSum.of(interactions(positions, strength, radius))
     if not frame:
         terms.append((Constant(1), interaction))
     return Problem(
@@ -170,18 +176,19 @@ def _quadratures(rabi: Coefficient, phase: Coefficient) -> tuple[Coefficient, Co
 
 
 def occupations(factors: Array) -> PauliSum:
-    """The sum of factors[k] n_k, with n = (I - Z) / 2."""
+    """The sum of `factors`[k] n_k, with n = (I - Z) / 2."""
     spins = [([(k, "Z")], -factor / 2) for k, factor in enumerate(factors)]
     return PauliSum.of([([], factors.sum() / 2), *spins])
 
 
-def interactions(positions: Array, c6: float, reach: float) -> Iterator[tuple[PauliString, float]]:
+def interactions(positions: Array, c6: float, radius: float) -> Iterator[tuple[PauliString, float]]:
+    """The strings of `c6` n_j n_k / r^6, for atoms at `positions` within `radius` of another."""
     for (j, here), (k, there) in itertools.combinations(enumerate(positions.tolist()), 2):
         distance = math.dist(here, there)
         if distance < 1e-6:
             raise InputError(f"sites: atoms {j} and {k} are in the same place; move one")
         # The margin keeps a pair whose distance is the cutoff up to rounding.
-        if distance <= reach * (1 + 1e-9):
+        if distance <= radius * (1 + 1e-9):
             quarter = c6 * distance**-6 / 4
             yield from [((), quarter), (((j, "Z"),), -quarter), (((k, "Z"),), -quarter)]
             yield ((j, "Z"), (k, "Z")), quarter

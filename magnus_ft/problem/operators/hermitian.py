@@ -31,7 +31,14 @@ _MOST_ENTRIES = 2**20
 
 
 class Summand(NamedTuple):
-    """A term as the user wrote it. `number` counts from 1."""
+    """A term as the user wrote it, which need not be Hermitian.
+
+    Attributes:
+        number: Its place among the terms, from 1.
+        coefficient: A real or complex function of time.
+        operator: Any sum of Pauli strings.
+        add_conjugate: Whether H also holds its Hermitian conjugate.
+    """
 
     number: int
     coefficient: Value
@@ -40,11 +47,15 @@ class Summand(NamedTuple):
 
     @property
     def is_hermitian(self) -> bool:
+        """Whether it is written as a real coefficient times a Hermitian operator."""
         return isinstance(self.coefficient, Coefficient) and not self.operator.imag.terms
 
 
 def hermitian_part(summands: Iterable[Summand]) -> list[tuple[Coefficient, PauliSum]]:
-    """Hermitian terms stay as they are. After them, the parts of the rest merge by coefficient."""
+    """The Hermitian part of the sum of `summands`, as real coefficients and operators.
+
+    Hermitian terms stay as they are. After them, the parts of the rest merge by coefficient.
+    """
     terms: list[tuple[Coefficient, PauliSum]] = []
     parts: dict[Coefficient, list[tuple[PauliString, float]]] = defaultdict(list)
     for summand in summands:
@@ -61,7 +72,7 @@ def hermitian_part(summands: Iterable[Summand]) -> list[tuple[Coefficient, Pauli
 
 
 def check_hermitian(summands: Iterable[Summand], span: Span) -> None:
-    """Refuse a sum in which the weight of some Pauli string is not real at some time."""
+    """Refuses `summands` if the total weight of a string is not real somewhere in `span`."""
     doubtful = [each for each in summands if not each.is_hermitian and not each.add_conjugate]
     rows: dict[PauliString, dict[int, complex]] = defaultdict(dict)
     for index, summand in enumerate(doubtful):

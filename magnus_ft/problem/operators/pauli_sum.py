@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from bloqs.pauli_strings import PauliString, string_text
 from magnus_ft.errors import InputError
 from magnus_ft.problem.limits import MAX_DENSE_QUBITS, MAX_PAULI_STRINGS, MAX_QUBITS
-from magnus_ft.problem.parsing.ladder import without_noise
+from magnus_ft.problem.operators.operator import Operator
 from magnus_ft.problem.parsing.operator_text import expand_operator
+from magnus_ft.problem.sites.ladder import without_noise
 from magnus_ft.support.faults import plain, real_number, shown
 
 # Fermion-to-qubit maps leave imaginary parts of about this size, relative to the largest weight.
@@ -24,8 +25,11 @@ _ROUNDING = 1e-14
 
 
 @attrs.frozen(cache_hash=True, repr=False)
-class PauliSum:
+class PauliSum(Operator):
     """A Hermitian operator. Build it with `of` or `parse`, which merge and sort the terms.
+
+    Attributes:
+        terms: Pairs of a Pauli string and its real weight, which is never zero.
 
     >>> print(PauliSum.parse("(-1)**i Z[i] Z[j] for i, j in chain(3)") * 2)
     2 Z0 Z1 - 2 Z1 Z2
@@ -35,17 +39,20 @@ class PauliSum:
 
     @classmethod
     def of(cls, terms: Iterable[tuple[Iterable[tuple[int, str]], complex]]) -> PauliSum:
+        """The sum of `terms`, each a list of (qubit, letter) pairs and a weight.
+
+        Raises:
+            InputError: If a string is malformed, or the total weight of one is not real.
+        """
         return ComplexPauliSum.of(terms).hermitian()
 
     @classmethod
     def parse(cls, text: str, parameters: Mapping[str, complex] | None = None) -> PauliSum:
-        """Read `X0 - 0.25 Y0 Z2 + 2 I`, or a loop such as `g Z[i] Z[j] for i, j in ring(100)`."""
-        return cls.of(expand_operator(text, parameters or {}).items())
+        """Reads `text` such as "X0 - 0.25 Y0 Z2 + 2 I" or "g Z[i] Z[j] for i, j in ring(100)".
 
-    @property
-    def norm(self) -> float:
-        """The sum of the absolute weights, the identity's included."""
-        return math.fsum(abs(weight) for _, weight in self.terms)
+        `parameters` gives the values of its names.
+        """
+        return cls.of(expand_operator(text, parameters or {}).items())
 
     @property
     def identity_weight(self) -> float:
@@ -60,7 +67,7 @@ class PauliSum:
         return PauliSum(self.terms[1:]) if self.identity_weight else self
 
     def matrix(self, qubits: int | None = None) -> NDArray[np.complex128]:
-        """The dense matrix, with qubit 0 the most significant bit."""
+        """The dense matrix on `qubits` qubits, with qubit 0 the most significant bit."""
         qubits = self.qubits if qubits is None else qubits
         if qubits < self.qubits:
             raise InputError(f"the operator acts on {self.qubits} qubits; {qubits} are too few")
@@ -116,6 +123,7 @@ class ComplexPauliSum(NamedTuple):
 
     @classmethod
     def of(cls, terms: Iterable[tuple[Iterable[tuple[int, str]], complex]]) -> ComplexPauliSum:
+        """The sum of `terms`, as for `PauliSum.of`, but with any complex weights."""
         merged: dict[PauliString, complex] = {}
         for factors, weight in terms:
             string = _canonical(factors)
@@ -134,15 +142,18 @@ class ComplexPauliSum(NamedTuple):
 
     @property
     def qubits(self) -> int:
+        """The highest index + 1."""
         return max(self.real.qubits, self.imag.qubits)
 
     def weights(self) -> dict[PauliString, complex]:
+        """The complex weight of each string."""
         weights: dict[PauliString, complex] = dict(self.real.terms)
         for string, weight in self.imag.terms:
             weights[string] = weights.get(string, 0) + 1j * weight
         return weights
 
     def hermitian(self) -> PauliSum:
+        """The same as a `PauliSum`. Raises `InputError` if it is not Hermitian."""
         if self.imag.terms:
             string, _ = max(self.imag.terms, key=lambda term: abs(term[1]))
             raise InputError(

@@ -16,7 +16,17 @@ Names = Mapping[str, complex]
 
 
 def parse_coefficient(text: str, names: Names | None = None) -> Coefficient:
-    """Read a real expression in `t`, `pi` and the given names.
+    """Reads a real function of time from text.
+
+    Args:
+        text: An expression in `t`, `pi` and the names.
+        names: The value of each other name.
+
+    Returns:
+        Its expression tree.
+
+    Raises:
+        InputError: With the place of a syntax error or an unknown name, or if it is not real.
 
     >>> print(parse_coefficient("a*(1 - t/T)^2", {"a": 3, "T": 4}))
     3*(1 - 0.25*t)**2
@@ -28,7 +38,7 @@ def parse_coefficient(text: str, names: Names | None = None) -> Coefficient:
 
 
 def parse_value(text: str, names: Names) -> Value:
-    """As `parse_coefficient`, but the expression may be complex."""
+    """Reads `text` with these `names` as `parse_coefficient` does, but it may be complex."""
     tree = _parse(text)
     _check_names(text, tree, names)
     try:
@@ -40,7 +50,7 @@ def parse_value(text: str, names: Names) -> Value:
 
 
 def constant_value(value: object, names: Names) -> float:
-    """The value of a number, or of an expression without `t`."""
+    """`value` as a float. It is a number, or an expression in `names` without t."""
     if not isinstance(value, str):
         return real_number(value)
     node = parse_coefficient(value, names)
@@ -50,11 +60,12 @@ def constant_value(value: object, names: Names) -> float:
 
 
 def names_in(text: str) -> set[str]:
+    """The names that the expression `text` uses as values."""
     return {node.text for node in _distinct(_parse(text)) if node.kind == "name"}
 
 
 def look_up(name: str, names: Names) -> complex:
-    """The value of a name; nan marks one whose own definition has been reported as faulty."""
+    """The value of `name` in `names`, where nan marks a definition already reported as faulty."""
     if cmath.isnan(names[name]):
         raise FollowOnError(f"{name} has no value; give it a finite one")
     return names[name]

@@ -15,9 +15,9 @@ from magnus_ft.problem.limits import (
     MAX_PAULI_STRINGS,
     MAX_QUBITS,
 )
-from magnus_ft.problem.parsing import ladder, lattices
 from magnus_ft.problem.parsing.coefficient_text import PI_NAMES, Names, look_up
 from magnus_ft.problem.parsing.syntax import FLOOR_DIVISION, Node, located, parse_operator
+from magnus_ft.problem.sites import ladder, lattices
 from magnus_ft.support.faults import (
     FollowOnError,
     complex_number,
@@ -42,23 +42,26 @@ _TOO_LONG = f"expanding it takes more than the limit of {MAX_OPERATOR_STEPS:,} s
 
 
 def expand_operator(text: str, names: Names) -> _Weights:
-    """The complex weight of each Pauli string. A bare number is a multiple of the identity."""
+    """The complex weight of each Pauli string in `text`, whose parameters are `names`.
+
+    A bare number is a multiple of the identity.
+    """
     if len(text) > MAX_DOCUMENT_BYTES:
         raise InputError(f"the operator is past the limit of {MAX_DOCUMENT_BYTES:,} characters")
     tree = parse_operator(text, {name for name in vocabulary.FUNCTION_NAMES if name not in names})
-    expansion = _Expansion(
+    expander = _Expander(
         names,
         has_ladders=any(node.kind == "index" and node.text in _LADDERS for node in tree.walk()),
     )
     try:
-        return expansion.evaluate(tree)
+        return expander.evaluate(tree)
     except FollowOnError:
         raise
     except InputError as error:
-        raise located(text, expansion.position, str(error)) from None
+        raise located(text, expander.position, str(error)) from None
 
 
-class _Expansion:
+class _Expander:
     """Without ladder operators, a qubit that appears twice in a product is taken for a slip."""
 
     def __init__(self, names: Names, has_ladders: bool) -> None:
@@ -94,7 +97,7 @@ class _Expansion:
                 return {(): _power(*map(self.number, node.children))}
             case "call":
                 arguments = [as_value(self.number(child)) for child in node.children]
-                value = vocabulary.call(node.text, arguments)(0.0)
+                value = complex(vocabulary.call(node.text, arguments)(0.0))
                 return {(): ladder.without_noise(value, abs(value))}
         return self.loop(node)
 

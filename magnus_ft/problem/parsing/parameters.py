@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.vocabulary import RESERVED_FUNCTIONS
+from magnus_ft.problem.limits import MAX_QUBITS
 from magnus_ft.problem.parsing.coefficient_text import PI_NAMES, constant_value, names_in
 from magnus_ft.support.faults import Faults, shown
 
@@ -15,6 +16,7 @@ _RESERVED = ("t", "T", "time", "for", "in", *PI_NAMES, *RESERVED_FUNCTIONS)
 
 
 def is_parameter_name(name: object) -> bool:
+    """Whether `name` is an identifier that is not reserved."""
     return (
         isinstance(name, str) and name not in _RESERVED and bool(re.fullmatch(r"[^\W\d]\w*", name))
     )
@@ -23,7 +25,10 @@ def is_parameter_name(name: object) -> bool:
 def resolve_names(
     time: object, parameters: Mapping[str, object], faults: Faults
 ) -> dict[str, float]:
-    """The parameters and `T`, as floats. One that is faulty is recorded and becomes nan."""
+    """The values of the `parameters`, and of the duration `time` under the name T.
+
+    One that is faulty is recorded in `faults`, and becomes nan.
+    """
     definitions = {}
     for name, value in parameters.items():
         if name == "T" and isinstance(time, str) and time == "T":
@@ -70,3 +75,13 @@ def _in_order_of_need(definitions: Mapping[str, object], faults: Faults) -> list
             _place(cycle[0]), f"it is defined by itself ({' -> '.join(cycle)}); give it a number"
         )
         return list(definitions)
+
+
+def checked_qubits(qubits: object, names: Mapping[str, complex]) -> int:
+    """The number of `qubits`, which may be an expression in `names`, if it is allowed."""
+    count = constant_value(qubits, names)
+    if not count.is_integer() or not 1 <= count <= MAX_QUBITS:
+        raise InputError(
+            f"{shown(qubits)} is not allowed; use a whole number from 1 to {MAX_QUBITS:,}"
+        )
+    return int(count)

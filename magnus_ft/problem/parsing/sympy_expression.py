@@ -1,7 +1,7 @@
 """Convert a sympy expression by walking its tree."""
 
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients import constants, vocabulary
@@ -11,22 +11,40 @@ from magnus_ft.problem.limits import MAX_BRACKET_DEPTH
 from magnus_ft.problem.parsing.coefficient_text import Names, look_up
 from magnus_ft.support.faults import shown
 
+if TYPE_CHECKING:
+    import sympy
+
 _SPELLINGS = {"re": "real", "im": "imag", "ceiling": "ceil", "ite": "if"}
 
 
-def from_sympy(expression: Any, names: Names | None = None, time_symbol: str = "t") -> Coefficient:
-    """The coefficient of a real expression in the time symbol and the given names."""
+def from_sympy(
+    expression: object, names: Names | None = None, time_symbol: str = "t"
+) -> Coefficient:
+    """Converts a real sympy expression to a coefficient.
+
+    Args:
+        expression: An expression in the time and the names.
+        names: The value of each other symbol.
+        time_symbol: The name of the symbol that is the time.
+
+    Returns:
+        Its expression tree.
+
+    Raises:
+        InputError: If a symbol has no value, a function is not supported, or it is not real.
+    """
     value = sympy_value(expression, names or {}, time_symbol)
     if not isinstance(value, Coefficient):
         raise InputError(f"{shown(expression)} is not real; give it to a Problem as it is")
     return value
 
 
-def sympy_value(expression: Any, names: Names, time_symbol: str) -> Value:
-    """As `from_sympy`, but the expression may be complex."""
-    import sympy
+def sympy_value(expression: object, names: Names, time_symbol: str) -> Value:
+    """As `from_sympy` with `names` and `time_symbol`, but `expression` may be complex."""
 
-    def convert(node: Any, depth: int) -> Value:
+    import sympy  # slow to import, and rarely needed
+
+    def convert(node: sympy.Basic, depth: int) -> Value:
         if depth > 3 * MAX_BRACKET_DEPTH:
             raise InputError("the expression is nested past the limit; flatten it")
         if node.is_Atom:
@@ -56,7 +74,7 @@ def sympy_value(expression: Any, names: Names, time_symbol: str) -> Value:
     return convert(expression, depth=1)
 
 
-def _atom(node: Any, names: Names, time_symbol: str) -> Value:
+def _atom(node: "sympy.Basic", names: Names, time_symbol: str) -> Value:
     import sympy
 
     if isinstance(node, sympy.Symbol):

@@ -39,10 +39,13 @@ _TYPOGRAPHY = str.maketrans(
 class Node(NamedTuple):
     """A piece of syntax.
 
-    `kind` is number, name, call, index, sum, product, power, negate or loop. For a product, `text`
-    holds the symbol before each factor. For a loop it holds the variables, joined by commas, and
-    the children are the domain and the body. Conditions are of the kind operation, with the
-    keyword or symbol as their `text`.
+    Attributes:
+        kind: number, name, call, index, sum, product, power, negate, loop, or for a condition,
+            operation.
+        text: The number, name or operation. For a product it holds the symbol before each factor,
+            and for a loop the variables, joined by commas.
+        position: Where it starts in the text.
+        children: Its operands. Those of a loop are the domain and the body.
     """
 
     kind: str
@@ -51,6 +54,7 @@ class Node(NamedTuple):
     children: tuple["Node", ...] = ()
 
     def walk(self) -> Iterator["Node"]:
+        """This node and every node below it, in the order of the text."""
         pending = [self]
         while pending:
             node = pending.pop()
@@ -59,16 +63,20 @@ class Node(NamedTuple):
 
 
 def parse_expression(text: str) -> Node:
-    return _Parser(text, callables=None).parse()
+    """The syntax tree of `text`, which is a coefficient."""
+    return _FormulaParser(text, callables=None).parse()
 
 
 def parse_operator(text: str, callables: Collection[str]) -> Node:
-    """Only `callables` are called: any other name before a bracket multiplies it."""
-    return _Parser(text, callables).parse()
+    """The syntax tree of `text`, which is an operator.
+
+    Only `callables` are called. Any other name before a bracket multiplies it.
+    """
+    return _FormulaParser(text, callables).parse()
 
 
 def located(text: str, position: int, message: str) -> InputError:
-    """An error that quotes the text around a position."""
+    """An error with this `message` that quotes `text` around `position`."""
     start, stop = max(position - 25, 0), position + 25
     excerpt = "..." * (start > 0) + text[start:stop] + "..." * (stop < len(text))
     return InputError(f"{excerpt!r}, character {position + 1}: {message}")
@@ -82,7 +90,7 @@ def _operation(word: str, parts: list[Node]) -> Node:
     return parts[0] if len(parts) == 1 else Node("operation", word, parts[0].position, tuple(parts))
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(self, text: str, callables: Collection[str] | None) -> None:
         self.text = text
         self.is_operator = callables is not None

@@ -15,6 +15,7 @@ _ROUNDING = 2.0**-50
 
 
 def operator_product(left: Weights, right: Weights) -> Weights:
+    """The product of the operators `left` and `right`, in that order."""
     result: Weights = {}
     for first, first_weight in left.items():
         for second, second_weight in right.items():
@@ -24,17 +25,20 @@ def operator_product(left: Weights, right: Weights) -> Weights:
 
 
 def spin_ladder(qubit: int, raises: bool) -> Weights:
-    """(X + iY)/2 = |0><1| raises Z, as QuTiP's sigmap does."""
+    """(X + iY)/2 = |0><1| on `qubit` if it `raises` Z, as QuTiP's sigmap, or else its adjoint."""
     return {((qubit, "X"),): 0.5, ((qubit, "Y"),): 0.5j if raises else -0.5j}
 
 
 def occupation(qubit: int) -> Weights:
-    """|1><1|."""
+    """|1><1| on `qubit`."""
     return {(): 0.5, ((qubit, "Z"),): -0.5}
 
 
 def jordan_wigner(mode: int, creates: bool) -> Weights:
-    """A fermion in `mode` is that qubit in |1>, with a Z on each qubit before it."""
+    """The operator that `creates` a fermion in `mode`, or else annihilates one.
+
+    An occupied mode is that qubit in |1>, and each qubit before it gets a Z.
+    """
     if mode >= MAX_QUBITS:
         raise InputError(f"mode {mode:,} is past the limit of {MAX_QUBITS:,} qubits; lower it")
     parity = tuple((qubit, "Z") for qubit in range(mode))
@@ -45,7 +49,12 @@ def mapped_fermions(
     terms: Iterable[tuple[Sequence[tuple[int, int]], complex]],
     mapping: Callable[[int, bool], Weights] = jordan_wigner,
 ) -> Weights:
-    """The qubit form of weighted products of (mode, 1 to create or 0 to annihilate)."""
+    """The qubit form of a fermion operator.
+
+    Args:
+        terms: Weighted products of (mode, 1 to create or 0 to annihilate).
+        mapping: The qubit form of one such factor.
+    """
     sums: Weights = {}
     largest: dict[PauliString, float] = {}
     for factors, weight in terms:
@@ -65,6 +74,6 @@ def mapped_fermions(
 
 
 def without_noise(weight: complex, size: float) -> complex:
-    """Drops a real or imaginary part that only rounding left, since it would cost gates."""
+    """`weight` without a real or imaginary part that is only the rounding of `size`."""
     parts = (weight.real, weight.imag)
     return complex(*(0 if abs(part) < _ROUNDING * size else part for part in parts))

@@ -11,7 +11,7 @@ from magnus_ft.support.faults import shown, suggestion
 
 
 class Domain(NamedTuple):
-    """`size` bounds the number of items, so that a huge loop is refused before it starts."""
+    """The `items` of a loop. `size` bounds their number, so that a huge loop is refused at once."""
 
     size: int
     items: Iterable[tuple[int, ...]]
@@ -57,7 +57,7 @@ _DOMAINS: dict[str, Callable[..., Domain]] = {
 
 
 def domain(name: str, arguments: Sequence[int], variables: int) -> Domain:
-    """The sites or bonds for a loop with that many variables.
+    """The sites or bonds of the lattice `name`(`arguments`), for a loop with so many `variables`.
 
     >>> list(domain("ring", [3], 2).items)
     [(0, 1), (1, 2), (2, 0)]

@@ -25,11 +25,20 @@ _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)
 
 
 def looks_numeric(cell: str) -> bool:
+    """Whether `cell` is a number under either decimal mark, or is nan or inf."""
     return any(pattern.fullmatch(cell) for pattern in (*_STYLES.values(), _NOT_FINITE))
 
 
 def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None) -> str:
-    """The mark that the cells, given with their rows, use. `1,234` alone could mean either."""
+    """The decimal mark that a table uses.
+
+    Args:
+        cells: The text of each cell, after the number of its row.
+        delimiter: What separates the cells. A semicolon suggests decimal commas.
+
+    Raises:
+        InputError: If the cells mix the marks, or could mean either, as `1,234` alone does.
+    """
     proofs: dict[str, tuple[int, str]] = {}
     doubts: dict[str, tuple[int, str]] = {}
     for row, cell in cells:
@@ -58,6 +67,7 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None) -> str
 
 
 def cell_value(cell: str, mark: str) -> float:
+    """The finite number in `cell`, whose decimal mark is `mark`. Else raises `InputError`."""
     if not cell:
         raise InputError("the cell is empty; fill it in or remove the row")
     if not _STYLES[mark].fullmatch(cell):

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.files.cells import looks_numeric
+from magnus_ft.problem.files.table_cells import looks_numeric
 from magnus_ft.problem.limits import MAX_SAMPLES
 
 # None stands for runs of white space. Earlier ones win a tie.
@@ -18,12 +18,21 @@ _TO_ASCII = {0x2212: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 
 
 
 class Row(NamedTuple):
+    """The `cells` of one line of a table, and the `number` of that line, from 1."""
+
     number: int
     cells: list[str]
 
 
 class Layout(NamedTuple):
-    """`headers` are the lines above the data that could name its columns, the nearest first."""
+    """How a table is laid out.
+
+    Attributes:
+        delimiter: What separates the cells, or None for white space.
+        width: The usual number of cells in a row.
+        headers: The lines above the data that could name its columns, the nearest first.
+        rows: The data.
+    """
 
     delimiter: str | None
     width: int
@@ -32,6 +41,11 @@ class Layout(NamedTuple):
 
 
 def find_layout(text: str, skip_rows: int = 0) -> Layout:
+    """The layout of `text` after its first `skip_rows` lines.
+
+    Raises:
+        InputError: If no row holds two numbers, or a cell may have slipped into another column.
+    """
     if text.count("\n") > 2 * MAX_SAMPLES:
         raise InputError(f"it is past the limit of {MAX_SAMPLES:,} samples; use fewer")
     lines = list(enumerate(text.translate(_TO_ASCII).split("\n"), start=1))[skip_rows:]

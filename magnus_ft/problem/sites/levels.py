@@ -17,6 +17,7 @@ Levels = tuple[int, ...]
 
 
 def checked_levels(levels: object) -> Levels:
+    """`levels` as a tuple. Raises `InputError` unless it lists positive whole numbers."""
     sizes = tuple(map(plain, levels)) if isinstance(levels, Iterable) else ()
     if not sizes or not all(type(size) is int and size > 0 for size in sizes):
         raise InputError(f"{shown(levels)} is not allowed; list whole numbers, such as [3, 3]")
@@ -30,15 +31,17 @@ def checked_levels(levels: object) -> Levels:
 
 
 def qubits_for(levels: Levels) -> int:
+    """The number of qubits that hold subsystems with these `levels`."""
     return sum(map(_width, levels))
 
 
 def is_padded(levels: Levels) -> bool:
+    """Whether the qubits for these `levels` have states that stand for no level."""
     return math.prod(levels) < 2 ** qubits_for(levels)
 
 
 def basis_states(levels: Levels) -> np.ndarray:
-    """For each state of the subsystems, in Kronecker order, its index among the qubits' states.
+    """For each state of these `levels`, in Kronecker order, its index on the qubits.
 
     >>> basis_states((2, 3)).tolist()
     [0, 1, 2, 4, 5, 6]
@@ -50,7 +53,7 @@ def basis_states(levels: Levels) -> np.ndarray:
 
 
 def padded(matrix: np.ndarray, levels: Levels) -> np.ndarray:
-    """The matrix on the qubits, with zeros in the rows and columns of unused states."""
+    """A `matrix` on these `levels` as one on the qubits, with zeros for the unused states."""
     if not is_padded(levels):
         return matrix
     result, states = np.zeros((2 ** qubits_for(levels),) * 2, dtype=complex), basis_states(levels)
@@ -59,6 +62,7 @@ def padded(matrix: np.ndarray, levels: Levels) -> np.ndarray:
 
 
 def encoding_text(levels: Levels) -> str:
+    """Says in words how subsystems with these `levels` lie on the qubits."""
     places = []
     for size, stop in zip(levels, accumulate(map(_width, levels)), strict=True):
         if size > 1:
