@@ -9,9 +9,10 @@ import numpy as np
 import magnus_ft
 from bloqs.framework import width
 from bloqs.framework.to_cirq import operations, register_qubits
-from magnus_ft.simulation.blocks import TooLargeToSimulate, apply_block, block_of
+from magnus_ft.simulation.blocks import apply_block, block_of
 from magnus_ft.simulation.references import Solution
-from magnus_ft.verification.schedule_check import columns_for, schedule_layer
+from magnus_ft.simulation.sparse.state import TooLargeToSimulate
+from magnus_ft.verification.schedule_check import columns_for, schedule_check
 
 QUBIT = magnus_ft.Problem([("cos(2*t)", "X0"), ("t - 0.4", "Z0")], time=1.4)
 
@@ -81,7 +82,7 @@ def widest() -> dict[str, float | int | str]:
     return found
 
 
-def by_layers() -> dict[str, float | int | str]:
+def with_stand_ins() -> dict[str, float | int | str]:
     """A whole evolution that `verify` reaches with measured blocks in place of sub-circuits."""
     start = time.process_time()
     result = magnus_ft.verify(QUBIT, construction="paper", order=4, steps=8, points=4)
@@ -90,7 +91,7 @@ def by_layers() -> dict[str, float | int | str]:
     return {
         "layered_circuit": f"{result.plan.steps} steps of the {_described(result.plan)}",
         "layered_qubits": result.plan.cost.qubits,
-        "layered_seconds": time.process_time() - start,
+        "check_seconds": time.process_time() - start,
     }
 
 
@@ -98,7 +99,7 @@ def real_schedule() -> dict[str, float | int | str]:
     """The schedule of a real plan on the most qubits that `verify` takes."""
     problem = magnus_ft.load("example:anneal100", overrides={"n": 10, "T": 10.0})
     plan, start = magnus_ft.plan(problem, method="trotter", error=1e-6), time.process_time()
-    layer = schedule_layer(plan, Solution.of(problem, columns_for(plan)))
+    layer = schedule_check(plan, Solution.of(problem, columns_for(plan)))
     if not layer.passed:
         raise AssertionError(f"The schedule is outside its bound: {layer}")
     return {
@@ -123,7 +124,7 @@ def _peak_bytes() -> int:
 
 def measure() -> dict[str, float | int | str]:
     # The peak memory is that of the whole process, so the figure that reports it comes first.
-    return {**widest(), **by_layers(), **real_schedule(), **beside_cirq()}
+    return {**widest(), **with_stand_ins(), **real_schedule(), **beside_cirq()}
 
 
 if __name__ == "__main__":

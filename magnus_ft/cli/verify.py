@@ -10,6 +10,7 @@ _FAILED = 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Give `parser` the arguments of `verify`."""
     add_problem_arguments(parser)
     parser.epilog = (
         "Here the defaults differ: an error of 0.1, and an order, steps and points that are quick "
@@ -20,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Verify what the `arguments` name, print the result, and return the exit status."""
     subject = plan_or_problem(arguments)
     from magnus_ft.output.verification_text import verification_text
     from magnus_ft.verification.verify import verify

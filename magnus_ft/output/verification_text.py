@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from magnus_ft.output.notation import one_line
-from magnus_ft.output.table import Column, Table
+from magnus_ft.display.notation import one_line
+from magnus_ft.display.table import Column, Table
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.simulation.check_result import ROUNDING_ALLOWANCE, CheckResult
 from magnus_ft.verification.result import Verification
 
-_HEADINGS = ("layer", "against", "steps", "measured", "bound", "result", "simulator", "ran as")
+_HEADINGS = ("check", "against", "steps", "measured", "bound", "result", "simulator", "ran as")
 
 _MOST_STEPS_LISTED = 3
 
@@ -17,10 +17,11 @@ _LEAST_BOUND_SHOWN = 1e-300
 
 
 def verification_text(result: Verification) -> str:
+    """The `result` as a table of its checks, with notes and a verdict in the last line."""
     plan, real = result.plan, result.real_plan
     shown = [result.layer(name) for name in dict.fromkeys(each.name for each in result.checks)]
-    rows = [_row(layer, result) for layer in shown]
-    table = Table("Layers", list(map(Column, _HEADINGS, zip(*rows, strict=True))))
+    rows = [_row(check, result) for check in shown]
+    table = Table("Checks", list(map(Column, _HEADINGS, zip(*rows, strict=True))))
     gap = result.gap and f"The circuit of the whole evolution was not checked: {result.gap}."
     lines = [gap, one_line(plan.problem.title), f"The {_size(plan)}"]
     if real and real != plan:
@@ -56,26 +57,26 @@ def _steps(plan: Plan) -> str:
     return ", ".join(f"{name} {value:,}" for name, value in sizes if value)
 
 
-def _row(layer: CheckResult, result: Verification) -> tuple[str, ...]:
-    steps = ",".join(map(str, layer.steps))
-    if layer == result.schedule or len(layer.steps) == result.plan.steps:
+def _row(check: CheckResult, result: Verification) -> tuple[str, ...]:
+    steps = ",".join(map(str, check.steps))
+    if check == result.schedule or len(check.steps) == result.plan.steps:
         steps = "all"
-    elif len(layer.steps) > _MOST_STEPS_LISTED:
-        steps = f"{len(layer.steps):,} of them"
+    elif len(check.steps) > _MOST_STEPS_LISTED:
+        steps = f"{len(check.steps):,} of them"
     return (
-        layer.name,
-        layer.against,
+        check.name,
+        check.against,
         steps,
-        f"{layer.distance:.1e}",
-        f"{layer.bound:.1e}" if layer.bound > _LEAST_BOUND_SHOWN else "0",
-        "FAILED" if not layer.passed else "vacuous" if layer.vacuous else "ok",
-        layer.simulator,
-        layer.how,
+        f"{check.distance:.1e}",
+        f"{check.bound:.1e}" if check.bound > _LEAST_BOUND_SHOWN else "0",
+        "FAILED" if not check.passed else "vacuous" if check.vacuous else "ok",
+        check.simulator,
+        check.how,
     )
 
 
 def _remarks(result: Verification) -> Iterator[str]:
-    if any(layer.segment for layer in result.layers):
+    if any(check.segment for check in result.layers):
         yield "Equal segments are checked once. A row shows the segment that is nearest its bound."
     if result.success_probability is not None:
         yield f"Success probability: at least {result.success_probability:.6f} on any state."
@@ -85,9 +86,9 @@ def _remarks(result: Verification) -> Iterator[str]:
 
 def _verdict(shown: list[CheckResult], complete: bool) -> str:
     names = [
-        layer.name if layer.segment is None else f"{layer.name} (segment {layer.segment})"
-        for layer in shown
-        if not layer.passed
+        check.name if check.segment is None else f"{check.name} (segment {check.segment})"
+        for check in shown
+        if not check.passed
     ]
     if names:
         return f"FAILED: {', '.join(names)}."

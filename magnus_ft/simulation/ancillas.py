@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import attrs
 import cirq
 import numpy as np
 from qualtran import Bloq
 
-from bloqs.evolution.product import Evolution
+from bloqs.evolution.product import BlockProduct, Evolution
 from bloqs.framework import Controlled
 from bloqs.framework.to_cirq import operations, register_qubits
+from bloqs.oracles.interface import HamT
 from magnus_ft.simulation.check_result import GATES, CheckResult
 from magnus_ft.simulation.recording import recorded_weights
 from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
@@ -19,7 +19,7 @@ from magnus_ft.simulation.sparse.state import SparseState
 from magnus_ft.simulation.sparse.translation import BlockDiagonal
 from magnus_ft.simulation.stand_ins import (
     MOST_AMPLITUDES,
-    Call,
+    KeptCall,
     Qubits,
     dilation,
     replaced,
@@ -35,12 +35,14 @@ MOST_INPUTS = 64
 _AMPLITUDES_FOR_A_SQUARE = 1 << 14
 
 
-def inputs_for_square(oracle: Any, calls: int) -> int:
+def inputs_for_square(oracle: HamT, calls: int) -> int:
+    """How many basis states can pass through so many `calls` of `oracle` and stay sparse."""
     inputs = _AMPLITUDES_FOR_A_SQUARE >> calls * oracle.ancilla_bitsize + oracle.system_bitsize
     return min(max(inputs, 1), MOST_INPUTS)
 
 
-def oracle_squared(oracle: Bloq, step: int) -> CheckResult:
+def oracle_squared(oracle: HamT, step: int) -> CheckResult:
+    """The check that `oracle`, which is HAM-T on `step`, is its own inverse."""
     gates, inputs = list(operations(oracle)), inputs_for_square(oracle, 1)
     return squared("HAM-T", oracle, gates, GATES, step, inputs)
 
@@ -53,6 +55,16 @@ def squared(
     step: int,
     inputs: int = MOST_INPUTS,
 ) -> CheckResult:
+    """The check that a circuit is its own inverse.
+
+    Args:
+        name: What the circuit is called in the result.
+        bloq: The circuit, which gives the registers.
+        gates: Its gates, perhaps with stand-ins.
+        how: What stood in for what, for the result.
+        step: The step that it belongs to.
+        inputs: The number of basis states in the random state.
+    """
     distance, against = _square_from_one(bloq, gates, inputs), "1, on a random state"
     return CheckResult(
         name=f"{name} squared", against=against, distance=distance, how=how, steps=[step]
@@ -93,7 +105,7 @@ def _without_outer_hadamards(
 
 
 def control_distance(encoding: Bloq, weights: Sequence[np.ndarray]) -> float:
-    """How far the controlled form is from `weights` when on, and from the identity when off."""
+    """How far `encoding` under a control is from `weights` when on, and from 1 when off."""
     off, on = (recorded_weights(Controlled(encoding), control=value) for value in (0, 1))
     off[0] = off[0] - 1
     differences = [*off, *(found - expected for found, expected in zip(on, weights, strict=True))]
@@ -102,21 +114,21 @@ def control_distance(encoding: Bloq, weights: Sequence[np.ndarray]) -> float:
 
 
 def reflection_distance(step: Bloq, encoding: type) -> float:
-    """How much the step changes when its encoding leaks into all its ancillas instead of one."""
+    """How much `step` changes when its `encoding` leaks into all its ancillas instead of one."""
     one, every = (_response(step, encoding, _PROBE, everywhere) for everywhere in (False, True))
     return abs(one - every)
 
 
 def step_counter_distance(evolution: Evolution) -> float:
-    """How much leaked amplitude comes back, when each step is a number that leaks a great deal."""
+    """How much leaked amplitude comes back in `evolution`, when each step leaks a great deal."""
     whole, step = attrs.evolve(evolution, closing=None), type(evolution.step_at(0))
     pair = attrs.evolve(whole, steps=min(whole.steps, 2))
     return max(_returned(whole, step, whole.steps, False), _returned(pair, step, pair.steps, True))
 
 
-def counter_distance(product: Any, factor: type) -> float:
-    """The same for the factors of a `BlockProduct`. Nothing comes back to a factor by itself."""
-    if isinstance(product, factor):
+def counter_distance(product: Bloq, factor: type) -> float:
+    """How much leaked amplitude comes back in `product`, when each Bloq of type `factor` leaks."""
+    if not isinstance(product, BlockProduct):
         return 0.0
     leaky = [each for each in product.factors if each.ancilla_bitsize]
     pairs = {(a.ancilla_bitsize, b.ancilla_bitsize): (a, b) for a, b in pairwise(leaky)}.values()
@@ -130,11 +142,11 @@ def _returned(product: Bloq, factor: type, count: int, everywhere: bool) -> floa
     return abs(abs(_response(product, factor, value, everywhere)) - value**count)
 
 
-def _response(bloq: Any, callee: type, value: float, everywhere: bool) -> complex:
+def _response(bloq: Bloq, callee: type, value: float, everywhere: bool) -> complex:
     """The block of `bloq`, when that of each `callee` is the number `value`."""
     unitary = dilation(np.full((1, 1, 1), value))
 
-    def stand_in(call: Call) -> list[cirq.Operation]:
+    def stand_in(call: KeptCall) -> list[cirq.Operation]:
         if not (ancillas := call.registers.get("ancilla")):
             return []
         leak = call.apply(unitary, ancillas[:1])

@@ -11,20 +11,10 @@ from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
 from magnus_ft.simulation.sparse.state import (
     DEFAULT_MAX_AMPLITUDES,
     SparseState,
-    TooLargeToSimulate,
     TooManyAmplitudes,
 )
 from magnus_ft.simulation.sparse.translation import require_qubits, require_unitary
 from magnus_ft.support.progress import progress
-
-__all__ = [
-    "DEFAULT_MAX_AMPLITUDES",
-    "SimulatorName",
-    "TooLargeToSimulate",
-    "apply_block",
-    "block_of",
-    "choose_simulator",
-]
 
 SimulatorName = Literal["auto", "cirq", "sparse"]
 
@@ -39,7 +29,7 @@ _AMPLITUDES_IN_A_BATCH = 1 << 20
 
 
 def choose_simulator(qubits: int, gates: int, columns: int) -> Literal["cirq", "sparse"]:
-    """What "auto" uses: `cirq.Simulator` if it would take about two seconds at most.
+    """What "auto" uses for so many `qubits`, `gates` and `columns`: Cirq, if it takes two seconds.
 
     >>> choose_simulator(qubits=12, gates=2000, columns=4)
     'cirq'
@@ -105,7 +95,13 @@ def block_of(
     max_amplitudes: int = DEFAULT_MAX_AMPLITUDES,
     seconds: float | None = None,
 ) -> np.ndarray:
-    """The block of a circuit as a matrix. The arguments are those of `apply_block`.
+    """The block of a circuit as a matrix, with its global phase.
+
+    Args:
+        operations, system, simulator, max_amplitudes, seconds: As for `apply_block`.
+
+    Raises:
+        TooLargeToSimulate: If either limit would be passed.
 
     >>> ancilla, qubit = cirq.LineQubit.range(2)
     >>> average_of_i_and_x = [cirq.H(ancilla), cirq.CNOT(ancilla, qubit), cirq.H(ancilla)]
@@ -147,9 +143,6 @@ def _ancillas(operations: list[cirq.Operation], system: Sequence[cirq.Qid]) -> l
 def _choose_for(
     operations: list[cirq.Operation], system: Sequence[cirq.Qid], columns: int, max_amplitudes: int
 ) -> SimulatorName:
-    # A long circuit is ruled out without a pass over it to count its qubits.
-    if choose_simulator(len(system), len(operations), columns) == "sparse":
-        return "sparse"
     qubits = len(system) + len(_ancillas(operations, system))
     if 2**qubits > max_amplitudes:
         return "sparse"

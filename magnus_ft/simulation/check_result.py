@@ -1,7 +1,7 @@
-"""One check of one level of a circuit."""
+"""What one check of `verify` found."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
@@ -14,7 +14,7 @@ GATES = "gates"
 
 
 class Measured(NamedTuple):
-    """What a simulation gave, and how it ran."""
+    """The `value` that a simulation gave. `how` and `simulator` are as in `CheckResult`."""
 
     value: np.ndarray
     how: str = GATES
@@ -27,9 +27,10 @@ def _listed(steps: Iterable[int]) -> tuple[int, ...]:
 
 @attrs.frozen(kw_only=True)
 class CheckResult:
-    """What was measured of one level of the circuit, and what is claimed for it.
+    """What was measured of one piece of the circuit, and what is claimed for it.
 
     Attributes:
+        name: The piece, such as `HAM-T` or `evolution`.
         against: What it was compared with.
         distance: In operator norm between blocks, and the largest over `steps`.
         bound: What the compiler claims. It leaves out synthesis, as simulated rotations are exact.
@@ -58,7 +59,11 @@ class CheckResult:
         steps: Iterable[int],
         bound: float = 0.0,
     ) -> Self:
-        """From a matrix, or a stack of them, and what it should be."""
+        """Compare the matrix `found`, or a stack of them, with what is `expected`.
+
+        Args:
+            name, against, steps, bound: The attributes of the result.
+        """
         return cls(
             name=name,
             against=against,
@@ -71,6 +76,7 @@ class CheckResult:
 
     @property
     def passed(self) -> bool:
+        """Whether the distance is within the bound, with an allowance for rounding."""
         return self.distance <= self.bound + ROUNDING_ALLOWANCE
 
     @property
@@ -78,13 +84,14 @@ class CheckResult:
         """No two blocks of unitaries are further apart than 2, so any circuit meets this bound."""
         return self.bound >= 2
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
+        """Its entry in the JSON of `verify`."""
         verdict = {"passed": self.passed, "vacuous": self.vacuous}
         return {**attrs.asdict(self), "steps": list(self.steps), **verdict}
 
 
-def worst(layers: Iterable[CheckResult]) -> CheckResult:
-    """The one that takes the largest share of its bound, standing for the steps of them all."""
-    listed = list(layers)
+def worst(results: Iterable[CheckResult]) -> CheckResult:
+    """Of the `results`, the one nearest to failing, standing for the steps of them all."""
+    listed = list(results)
     found = max(listed, key=lambda each: each.distance / (each.bound + ROUNDING_ALLOWANCE))
     return attrs.evolve(found, steps=sorted({step for each in listed for step in each.steps}))

@@ -6,7 +6,6 @@ The weights w are the amplitudes that remain when each call only writes down its
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import cirq
 import numpy as np
@@ -20,7 +19,7 @@ from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
 from magnus_ft.simulation.sparse.state import SparseState
 from magnus_ft.simulation.stand_ins import (
     MOST_AMPLITUDES,
-    Call,
+    KeptCall,
     dilation,
     replaced,
     selected_blocks,
@@ -32,6 +31,7 @@ _LOWEST_ORDER_WITH_MEASURED_COEFFICIENT = 4
 
 
 def has_measured_coefficient(bloq: Bloq) -> bool:
+    """Whether `bloq` is a term of the paper's whose coefficient needs a stand-in too."""
     term = unwrap(bloq)
     return isinstance(term, PaperTerm) and term.order >= _LOWEST_ORDER_WITH_MEASURED_COEFFICIENT
 
@@ -44,7 +44,7 @@ def recorded_weights(bloq: Bloq, *, control: int = 0) -> list[np.ndarray]:
     """
     records: list[list[cirq.Qid]] = []
 
-    def stand_in(call: Call) -> list[cirq.Operation]:
+    def stand_in(call: KeptCall) -> list[cirq.Operation]:
         if isinstance(call.bloq, PermutationCoefficient):
             qubits = [*call.registers["permutation"], call.registers["ancilla"][0]]
             return [call.apply(dilation(_coefficients(call.bloq)), qubits)]
@@ -61,8 +61,7 @@ def recorded_weights(bloq: Bloq, *, control: int = 0) -> list[np.ndarray]:
     program = SparseProgram([*flips, *gates, *flips], kept, Deadline(None))
     state = SparseState(program.width, np.ones(1), MOST_AMPLITUDES)
     program.run(state)
-    encoding: Any = unwrap(bloq)
-    return _by_length(state, len(records), encoding.oracle.time_bitsize)
+    return _by_length(state, len(records), len(records[0]) - 1)
 
 
 def _by_length(state: SparseState, calls: int, time_bitsize: int) -> list[np.ndarray]:
@@ -85,7 +84,7 @@ def _coefficients(bloq: PermutationCoefficient) -> np.ndarray:
 
 
 def sum_of_products(weights: Sequence[np.ndarray], samples: np.ndarray) -> np.ndarray:
-    """The sum over `weights` of w[m_1, ..., m_k] samples[m_1] ... samples[m_k]."""
+    """The sum over `weights` of w[m_1, ..., m_k] times the product of those `samples`."""
     points, size, _ = samples.shape
     in_a_row = samples.transpose(1, 0, 2).reshape(size, points * size)
     total = np.zeros((size, size), complex)
@@ -101,14 +100,14 @@ def sum_of_products(weights: Sequence[np.ndarray], samples: np.ndarray) -> np.nd
 
 
 def wiring_faults(bloq: Bloq) -> int:
-    """How many gates and calls break the conditions under which the weights give the block."""
+    """How many gates and calls of `bloq` break the conditions that the weights rest on."""
     items, registers = with_calls(bloq, [HamT]), register_qubits(bloq)
-    calls = {index: item for index, item in enumerate(items) if isinstance(item, Call)}
+    calls = {index: item for index, item in enumerate(items) if isinstance(item, KeptCall)}
     unused, system = set(registers["ancilla"]), registers["system"]
     private = {qubit for call in calls.values() for qubit in call.registers["ancilla"]}
     guarded, last_call, faults = private | set(system), max(calls, default=0), 0
     for index, item in enumerate(items):
-        if isinstance(item, Call):
+        if isinstance(item, KeptCall):
             ancillas, others = item.registers["ancilla"], item.registers.get("time", [])
             faults += (
                 item.registers["system"] != system

@@ -1,10 +1,10 @@
-"""What the layers should be, from matrices alone."""
+"""What the pieces of a circuit should be, from matrices alone."""
 
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy.sparse.linalg
@@ -20,7 +20,7 @@ from magnus_ft.simulation.recording import sum_of_products
 
 
 class Solution(NamedTuple):
-    """What H makes of the columns of `initial`, and how that was found."""
+    """The columns of `initial`, the `final` ones that H makes of them, and `against`, the means."""
 
     initial: np.ndarray
     final: np.ndarray
@@ -28,7 +28,7 @@ class Solution(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, columns: int | None = None) -> Self:
-        """From the identity, or from fewer random orthonormal columns."""
+        """Solve `problem` from the identity, or from fewer random orthonormal `columns`."""
         size = 2**problem.qubits
         if not columns or columns >= size:
             return cls(np.eye(size), evolved(problem, np.eye(size)))
@@ -38,7 +38,7 @@ class Solution(NamedTuple):
 
     @classmethod
     def of_segment(cls, model: Model) -> Self:
-        """A frame turns so far that the solver would be slow, and less exact than its gates."""
+        """The propagator of `model`. If H is constant, as a frame's is, no solver is needed."""
         problem = model.problem
         if not all(isinstance(term.coefficient, Constant) for term in problem.terms):
             return cls.of(problem)
@@ -47,12 +47,12 @@ class Solution(NamedTuple):
 
 
 def in_turn(matrices: Iterable[np.ndarray]) -> np.ndarray:
-    """Their product, with the first acting first."""
+    """The product of `matrices`, with the first acting first."""
     return reduce(lambda earlier, later: later @ earlier, matrices)
 
 
 def identity_phase(model: Model, step: int = 0, steps: int = 1) -> complex:
-    """The phase that the identity term gives one of so many steps."""
+    """The phase that the identity term of `model` gives one `step` of so many `steps`."""
     duration = Fraction(model.time) / steps
     area = integral(model.identity, step * duration, (step + 1) * duration, model.time)
     return complex(np.exp(-1j * float(area)))
@@ -76,7 +76,12 @@ def _magnus_weights(order: int, points: int, keeps_ties: bool) -> np.ndarray:
 
 
 def magnus_sum(increments: np.ndarray, orders: Sequence[int], keeps_ties: bool) -> np.ndarray:
-    """The sum of these discretised Magnus terms, given -i H dt on the grid of one step."""
+    """The sum of the discretised Magnus terms of these `orders`.
+
+    Args:
+        increments: -i H dt on the grid of one step.
+        keeps_ties: Whether products in which a grid point comes twice are in the sum.
+    """
     weights = [_magnus_weights(order, len(increments), keeps_ties) for order in orders]
     return sum_of_products(weights, increments)
 
@@ -93,8 +98,10 @@ def dyson_sum(increments: np.ndarray, order: int) -> np.ndarray:
     return terms.sum(axis=0)
 
 
-def exponent_matrix(operators: OperatorSum, exponent: Exponent) -> Any:
-    """The sum of angle times operator, which is sparse on many qubits."""
+def exponent_matrix(
+    operators: OperatorSum, exponent: Exponent
+) -> np.ndarray | scipy.sparse.csr_array:
+    """The sum of angle times operator in `exponent`, whose indices are into `operators`."""
     angles = np.zeros(len(operators))
     for index, angle in exponent:
         angles[index] += float(angle)
@@ -104,7 +111,7 @@ def exponent_matrix(operators: OperatorSum, exponent: Exponent) -> Any:
 def multiplied(
     operators: OperatorSum, exponents: Iterable[Exponent], states: np.ndarray
 ) -> np.ndarray:
-    """The columns of `states` after the exponential of each exponent in turn."""
+    """The columns of `states` after each of the `exponents` of `operators` in turn."""
     for exponent in exponents:
         generator = -1j * exponent_matrix(operators, exponent)
         if isinstance(generator, np.ndarray):

@@ -1,7 +1,7 @@
 """Circuits in which a measured block stands in for a sub-circuit."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cirq
 import numpy as np
@@ -10,6 +10,7 @@ from qualtran import Bloq
 from bloqs.framework import Controlled, Inverse, bits_for, unwrap, width
 from bloqs.framework.program import register_bits
 from bloqs.framework.to_cirq import operations, register_qubits
+from bloqs.oracles.interface import HamT
 from magnus_ft.costs.rollup import tally
 from magnus_ft.simulation.blocks import SimulatorName, apply_block, choose_simulator
 from magnus_ft.simulation.check_result import GATES, Measured
@@ -27,8 +28,15 @@ _LEAST_LEAK = 1e-13
 Qubits = Sequence[cirq.Qid]
 
 
-class Call(NamedTuple):
-    """One use of `bloq`, perhaps controlled or inverted, that has been left undecomposed."""
+class KeptCall(NamedTuple):
+    """One use of a Bloq that has been left undecomposed, for a stand-in to replace.
+
+    Attributes:
+        bloq: The Bloq, with no control and not inverted.
+        controls: The qubits that control this use.
+        inverted: Whether this use is the inverse.
+        registers: The qubits of each of the Bloq's registers.
+    """
 
     bloq: Bloq
     controls: Qubits
@@ -51,7 +59,7 @@ class _Placeholder(cirq.Gate):
     def _num_qubits_(self) -> int:
         return register_bits(self.form)
 
-    def call(self, qubits: Qubits) -> Call:
+    def call(self, qubits: Qubits) -> KeptCall:
         bloq, controls, inverted = self.form, 0, False
         while isinstance(bloq, Controlled | Inverse):
             controls += isinstance(bloq, Controlled)
@@ -62,11 +70,11 @@ class _Placeholder(cirq.Gate):
             register.name: [next(rest) for _ in range(register.total_bits())]
             for register in bloq.signature
         }
-        return Call(bloq, qubits[:controls], inverted, registers)
+        return KeptCall(bloq, qubits[:controls], inverted, registers)
 
 
-def with_calls(bloq: Bloq, kinds: Iterable[type]) -> list[cirq.Operation | Call]:
-    """The gates of `bloq`, with each use of a Bloq of one of these kinds left as a `Call`."""
+def with_calls(bloq: Bloq, kinds: Iterable[type]) -> list[cirq.Operation | KeptCall]:
+    """The gates of `bloq`, with each use of a Bloq of these `kinds` left as a `KeptCall`."""
     if not (kept := tuple(kinds)):
         return list(operations(bloq))
 
@@ -80,19 +88,24 @@ def with_calls(bloq: Bloq, kinds: Iterable[type]) -> list[cirq.Operation | Call]
 
 
 def replaced(
-    items: Iterable[cirq.Operation | Call], stand_in: Callable[[Call], Iterable[cirq.Operation]]
+    items: Iterable[cirq.Operation | KeptCall],
+    stand_in: Callable[[KeptCall], Iterable[cirq.Operation]],
 ) -> list[cirq.Operation]:
+    """The `items`, with each call replaced by the gates that `stand_in` gives for it."""
     return [
-        each for item in items for each in (stand_in(item) if isinstance(item, Call) else [item])
+        each
+        for item in items
+        for each in (stand_in(item) if isinstance(item, KeptCall) else [item])
     ]
 
 
 def adjoint(blocks: np.ndarray) -> np.ndarray:
+    """The conjugate transpose of each of the `blocks`."""
     return blocks.conj().swapaxes(-1, -2)
 
 
 def dilation(blocks: np.ndarray) -> np.ndarray:
-    """For each block, a unitary with one more qubit. That of a Hermitian block is its own inverse.
+    """Each of the `blocks` in a unitary with one more qubit, self-inverse if it is Hermitian.
 
     >>> dilation(np.array([[[0.6]]])).real.round(12).tolist()
     [[[0.6, 0.8], [0.8, -0.6]]]
@@ -106,7 +119,7 @@ def dilation(blocks: np.ndarray) -> np.ndarray:
 def selected_blocks(
     gates: Iterable[cirq.Operation], selector: Qubits, system: Qubits, count: int, spread: int
 ) -> tuple[np.ndarray, float]:
-    """The block for each of the first `count` values of `selector`.
+    """The block of `gates` on `system`, for each of the first `count` values of `selector`.
 
     Args:
         spread: About how many amplitudes one basis state turns into.
@@ -134,7 +147,7 @@ def selected_blocks(
 
 
 def substituted_blocks(bloq: Bloq, measured: Mapping[Bloq, np.ndarray]) -> np.ndarray:
-    """The blocks of `bloq` on many steps, given those of its callees on each of the steps.
+    """The blocks of `bloq` on many steps, given the `measured` ones of its callees on each.
 
     The gates around the callees are the same on every step, so one run serves them all, with a
     register that numbers the steps. Each dilation leaks into the first of its callee's ancillas.
@@ -145,7 +158,7 @@ def substituted_blocks(bloq: Bloq, measured: Mapping[Bloq, np.ndarray]) -> np.nd
     unitaries = {callee: np.pad(dilation(blocks), padding) for callee, blocks in measured.items()}
     made: dict[tuple, cirq.Operation] = {}
 
-    def stand_in(call: Call) -> list[cirq.Operation]:
+    def stand_in(call: KeptCall) -> list[cirq.Operation]:
         qubits = (*selector, call.registers["ancilla"][0], *call.registers["system"])
         key = (call.bloq, call.inverted, *call.controls, *qubits)
         if key not in made:
@@ -157,8 +170,8 @@ def substituted_blocks(bloq: Bloq, measured: Mapping[Bloq, np.ndarray]) -> np.nd
     return selected_blocks(gates, selector, system, steps, 8 << len(system))[0]
 
 
-def oracle_blocks(oracle: Any) -> tuple[np.ndarray, float]:
-    """The `selected_blocks` of HAM-T for every value of its time register, from gates."""
+def oracle_blocks(oracle: HamT) -> tuple[np.ndarray, float]:
+    """The `selected_blocks` of `oracle` for every value of its time register, from gates."""
     qubits = register_qubits(oracle)
     time, system = qubits.get("time", []), qubits["system"]
     # Each value of the ancillas picks one Pauli string, so the system hardly spreads.
@@ -176,10 +189,11 @@ def applied(
     """The block of `bloq` times `states`, with the `measured` blocks in place of some `callees`.
 
     If `bloq` is controlled then so are they, and each block has the control as its first qubit.
+    The `simulator` is as for `apply_block`, but stand-ins always run in the sparse one.
     """
     blocks = {unwrap(callee): block for callee, block in measured.items()}
 
-    def stand_in(call: Call) -> list[cirq.Operation]:
+    def stand_in(call: KeptCall) -> list[cirq.Operation]:
         qubits = [*call.controls, *call.registers["system"]]
         size = 2 ** len(qubits)
         return [BlockDiagonal(blocks[call.bloq][None, -size:, -size:]).on(*qubits)]
@@ -195,10 +209,12 @@ def applied(
 
 
 def block_from_gates(bloq: Bloq) -> np.ndarray:
+    """The block of `bloq`, with no stand-in."""
     return applied(bloq, identity_for(bloq), {}, simulator="sparse").value
 
 
 def identity_for(bloq: Bloq) -> np.ndarray:
+    """The identity on the system of `bloq`, and on its control if it has one."""
     return np.eye(2 ** len(_acted_on(bloq)))
 
 

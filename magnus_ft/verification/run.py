@@ -2,19 +2,19 @@
 
 import numbers
 from collections.abc import Iterable
-from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from magnus_ft.errors import InputError
 from magnus_ft.planning.circuits.users_oracle import require_gates
 from magnus_ft.planning.plans.plan import Plan, require_plan
 from magnus_ft.problem import PauliSum
-from magnus_ft.simulation import effort
+from magnus_ft.simulation import run_time
 from magnus_ft.support.faults import shown
-from magnus_ft.verification import scope
-from magnus_ft.verification.whole_plan import Measurement, layered_seconds
+from magnus_ft.verification.selection import MOST_QUBITS, too_large
+from magnus_ft.verification.whole_plan import PlanChecks, check_seconds
 
 _NORM_TOLERANCE = 1e-6
 
@@ -29,6 +29,7 @@ class Outcome:
     Attributes:
         state: The normalised lab-frame state, with its global phase.
         expectations: Of each observable, under the text or the `PauliSum` that it was given as.
+        success_probability: That every ancilla ends at zero.
         how: `gates`, or what stood in for which sub-circuit.
         simulator: `cirq` for `cirq.Simulator`, or `sparse`.
     """
@@ -41,12 +42,24 @@ class Outcome:
 
 
 def run(
-    plan: Plan, state: Any = 0, observables: str | PauliSum | Iterable[str | PauliSum] = ()
+    plan: Plan,
+    state: str | int | ArrayLike = 0,
+    observables: str | PauliSum | Iterable[str | PauliSum] = (),
 ) -> Outcome:
-    """Simulate the plan's circuit on a unit vector, a bit string such as "0110", or a basis index.
+    """Simulate a plan's circuit on a state.
 
-    Qubit 0 is the first bit of a string, and the most significant bit of an index. A
-    controlled plan runs with its control on.
+    Args:
+        plan: The plan. If it is controlled, it runs with its control on.
+        state: A unit vector, a bit string such as "0110", or a basis index. Qubit 0 is the first
+            bit of a string, and the most significant bit of an index.
+        observables: Operators to measure at the end, as text or as `PauliSum`s.
+
+    Returns:
+        The final state, the expectation values, and the probability of success.
+
+    Raises:
+        InputError: If the plan is too large to simulate, or the state or an observable does not
+            fit it.
 
     >>> import magnus_ft
     >>> flip = magnus_ft.plan(magnus_ft.Problem([("pi*t", "X0")], time=1), method="trotter")
@@ -56,16 +69,18 @@ def run(
     require_plan(plan)
     require_gates(plan.oracle, "simulate it")
     qubits = plan.problem.qubits
-    by_layers = layered_seconds(plan) if qubits <= scope.MOST_QUBITS else np.inf
-    if min(effort.gate_seconds(plan.bloq, 1), by_layers) > effort.MOST_SECONDS:
-        raise scope.too_large(plan)
+    with_stand_ins = check_seconds(plan) if qubits <= MOST_QUBITS else np.inf
+    if min(run_time.gate_seconds(plan.bloq, 1), with_stand_ins) > run_time.MOST_SECONDS:
+        raise too_large(plan)
     initial = _vector(state, qubits)
-    is_several = isinstance(observables, Iterable) and not isinstance(observables, str)
-    listed: Any = observables if is_several else [observables]
-    operators = [(each, _operator(each, qubits)) for each in listed]
+    if isinstance(observables, str) or not isinstance(observables, Iterable):
+        observables = [observables]
+    operators = [(each, _operator(each, qubits)) for each in observables]
 
     start = np.kron([0, 1], initial) if plan.controlled else initial
-    found = Measurement(plan).evolved(start[:, None], max(by_layers, effort.SECONDS_FOR_GATES))
+    found = PlanChecks(plan).evolved(
+        start[:, None], max(with_stand_ins, run_time.SECONDS_FOR_GATES)
+    )
     image = found.value[-len(initial) :, 0]
     probability = float(np.linalg.norm(image)) ** 2
     if probability < _LEAST_PROBABILITY:
@@ -83,7 +98,7 @@ def run(
     )
 
 
-def _vector(state: Any, qubits: int) -> np.ndarray:
+def _vector(state: str | int | ArrayLike, qubits: int) -> np.ndarray:
     size = 2**qubits
     if isinstance(state, str):
         if len(state) != qubits or set(state) - {"0", "1"}:

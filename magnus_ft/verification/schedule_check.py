@@ -6,12 +6,10 @@ from magnus_ft.analysis.reference.operator_sum import MOST_DENSE_QUBITS, Operato
 from magnus_ft.errors import InputError
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.planning.plans.schedule import Schedule
-from magnus_ft.simulation import effort
+from magnus_ft.simulation import run_time
 from magnus_ft.simulation.check_result import CheckResult, Measured
 from magnus_ft.simulation.references import Solution, multiplied
 from magnus_ft.support.progress import progress
-
-MOST_QUBITS = 10
 
 # So many random states are evolved, if the whole matrix would take longer than this.
 _STATES, _SECONDS_FOR_THE_MATRIX = 4, 10.0
@@ -21,6 +19,7 @@ _PRODUCTS_IN_AN_EXPONENTIAL = 20
 
 
 def has_schedule(plan: Plan) -> bool:
+    """Whether every segment of `plan` is exponentials of constant operators in turn."""
     try:
         Schedule.of(plan)
     except InputError:
@@ -29,17 +28,19 @@ def has_schedule(plan: Plan) -> bool:
 
 
 def schedule_seconds(plan: Plan) -> float:
+    """About how long the check of the schedule of `plan` takes."""
     return _seconds(plan, columns_for(plan))
 
 
 def columns_for(plan: Plan) -> int:
+    """How many states the schedule of `plan` is applied to: a whole basis, if that is quick."""
     size = 2**plan.model.qubits
     allowed = max(_SECONDS_FOR_THE_MATRIX, 2 * _seconds(plan, _STATES))
     return size if _seconds(plan, size) <= allowed else _STATES
 
 
-def schedule_layer(plan: Plan, solution: Solution) -> CheckResult:
-    """The product of the exponentials that `export` writes."""
+def schedule_check(plan: Plan, solution: Solution) -> CheckResult:
+    """Holds the exponentials that `export` writes for `plan` to the `solution` of its problem."""
     schedule = Schedule.of(plan)
     operators = OperatorSum(schedule.operators, schedule.qubits)
     exponents = progress(schedule.exponents(), "Multiplying out the schedule", schedule.length)
@@ -56,7 +57,7 @@ def _seconds(plan: Plan, columns: int) -> float:
     schedule, model = Schedule.of(plan), plan.model
     each = _PER_DENSE_EXPONENTIAL
     if model.qubits > MOST_DENSE_QUBITS:
-        products = _PRODUCTS_IN_AN_EXPONENTIAL * effort.product_seconds(model, columns)
+        products = _PRODUCTS_IN_AN_EXPONENTIAL * run_time.product_seconds(model, columns)
         each = _PER_SPARSE_EXPONENTIAL + products
     multiplying = _PER_ANGLE * schedule.angle_count + each * schedule.length
-    return multiplying + effort.solver_seconds(model, columns)
+    return multiplying + run_time.solver_seconds(model, columns)

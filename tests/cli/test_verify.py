@@ -13,7 +13,7 @@ def test_text_gives_the_size_and_each_layer(capsys):
     lines = capsys.readouterr().out.splitlines()
     assert lines[1].startswith("The sort-free Magnus circuit: order 2, steps 3, points ")
     assert (
-        " ".join(lines[3].split()) == "layer against steps measured bound result simulator ran as"
+        " ".join(lines[3].split()) == "check against steps measured bound result simulator ran as"
     )
     assert lines[4].startswith("HAM-T ") and lines[4].endswith(" gates")
     assert lines[-2].startswith("Chosen to be quick to simulate: order = 2, points = ")

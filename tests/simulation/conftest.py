@@ -1,6 +1,6 @@
 import pytest
 
-from magnus_ft.simulation import effort
+from magnus_ft.simulation import run_time
 from tests.simulation.faults import forget_circuits
 
 
@@ -13,4 +13,4 @@ def fresh_caches():
 
 @pytest.fixture
 def only_stand_ins(monkeypatch):
-    monkeypatch.setattr(effort, "gate_seconds", lambda bloq, columns=None: 5.0)
+    monkeypatch.setattr(run_time, "gate_seconds", lambda bloq, columns=None: 5.0)

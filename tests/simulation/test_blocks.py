@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 from magnus_ft.errors import InputError
-from magnus_ft.simulation.blocks import TooLargeToSimulate, apply_block, block_of, choose_simulator
+from magnus_ft.simulation.blocks import apply_block, block_of, choose_simulator
+from magnus_ft.simulation.sparse.state import TooLargeToSimulate
 
 SIMULATORS = ["cirq", "sparse"]
 FIXED_GATES = [

@@ -1,4 +1,4 @@
-"""Each fault is planted in the Bloqs, and must fail the layer that it belongs to."""
+"""Each fault is planted in the Bloqs, and must fail the check that it belongs to."""
 
 import json
 
@@ -126,7 +126,7 @@ def ignored_control(patch):
 
 
 @pytest.fixture
-def failed_layers(tmp_path, capsys):
+def failed_checks(tmp_path, capsys):
     def run(method):
         (tmp_path / "problem.toml").write_text(PROBLEM)
         status = main(["verify", str(tmp_path / "problem.toml"), "--json", *SIZE, *OPTIONS[method]])
@@ -139,8 +139,8 @@ def failed_layers(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("method", OPTIONS)
-def test_with_no_fault_nothing_fails(method, failed_layers, only_stand_ins):
-    assert failed_layers(method) == set()
+def test_with_no_fault_nothing_fails(method, failed_checks, only_stand_ins):
+    assert failed_checks(method) == set()
 
 
 IN_THE_TERMS = [
@@ -175,12 +175,12 @@ ELSEWHERE = [
 
 
 @pytest.mark.parametrize(("plant", "method", "layer"), IN_THE_TERMS + ELSEWHERE)
-def test_stand_ins_hide_no_fault(plant, method, layer, failed_layers, only_stand_ins, monkeypatch):
+def test_stand_ins_hide_no_fault(plant, method, layer, failed_checks, only_stand_ins, monkeypatch):
     plant(monkeypatch)
-    assert layer in failed_layers(method)
+    assert layer in failed_checks(method)
 
 
 @pytest.mark.parametrize(("plant", "method", "layer"), IN_THE_TERMS)
-def test_gates_show_the_fault_too(plant, method, layer, failed_layers, monkeypatch):
+def test_gates_show_the_fault_too(plant, method, layer, failed_checks, monkeypatch):
     plant(monkeypatch)
-    assert layer in failed_layers(method)
+    assert layer in failed_checks(method)

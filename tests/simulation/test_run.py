@@ -29,7 +29,7 @@ def test_expectation_values(formula):
     assert list(run(formula, 0, "Z0 Z1").expectations) == ["Z0 Z1"]
 
 
-def test_a_magnus_plan_runs_by_layers():
+def test_a_magnus_plan_runs_with_stand_ins():
     plan = magnus_ft.plan(PAIR, order=2, points=16, error=0.02)
     outcome = run(plan, "01")
     unnormalised = outcome.state * outcome.success_probability**0.5

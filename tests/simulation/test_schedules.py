@@ -14,10 +14,10 @@ from magnus_ft import InputError, PauliSum, Problem, verify
 from magnus_ft.analysis import qsp
 from magnus_ft.analysis.reference.operator_sum import OperatorSum
 from magnus_ft.analysis.schedules import formula
-from magnus_ft.simulation import effort
+from magnus_ft.simulation import run_time
 from magnus_ft.simulation.references import Solution
 from magnus_ft.verification import schedule_check as schedule
-from magnus_ft.verification import scope, sizing
+from magnus_ft.verification import selection
 from tests.simulation.faults import (
     edit_arguments,
     edit_calls,
@@ -56,7 +56,7 @@ def failed(plan):
     ],
 )
 def test_a_whole_evolution_from_gates_alone(problem, options, monkeypatch):
-    monkeypatch.setattr(effort, "SECONDS_FOR_GATES", 100.0)
+    monkeypatch.setattr(run_time, "SECONDS_FOR_GATES", 100.0)
     result = verify(problem, **options)
     evolution = result.layer("evolution")
     assert result.passed and result.complete
@@ -153,7 +153,7 @@ def test_the_real_schedule_is_checked_beside_the_toy():
 
 
 def test_gates_out_of_reach_give_way_to_a_toy(monkeypatch):
-    monkeypatch.setattr(scope, "SECONDS_FOR_A_SECOND_CHECK", 0.0)
+    monkeypatch.setattr(selection, "REAL_SECONDS", 0.0)
     result = verify(QUBIT, method="trotter", order=4, error=1e-7)
     assert result.passed and result.complete
     assert (result.plan.target, result.real_plan.target) == (0.1, 1e-7)
@@ -161,14 +161,14 @@ def test_gates_out_of_reach_give_way_to_a_toy(monkeypatch):
 
 
 def test_a_schedule_past_the_limit_is_left_out_and_says_so(monkeypatch):
-    monkeypatch.setattr(scope, "SECONDS_FOR_A_SECOND_CHECK", 0.0)
+    monkeypatch.setattr(selection, "REAL_SECONDS", 0.0)
     result = verify(QUBIT, method="trotter")
     assert result.schedule is None and "schedule was left out" in result.notes[-1]
 
 
 @pytest.mark.parametrize("controlled", [False, True])
 def test_too_many_qubits_for_matrices_are_checked_on_a_few_states(controlled, monkeypatch):
-    monkeypatch.setattr(scope, "MOST_QUBITS", 2)
+    monkeypatch.setattr(selection, "MOST_QUBITS", 2)
     monkeypatch.setattr(schedule, "columns_for", lambda plan: 4)
     plan = magnus_ft.plan(chain(3), method="trotter", order=2, steps=4, controlled=controlled)
     result = verify(plan)
@@ -177,7 +177,7 @@ def test_too_many_qubits_for_matrices_are_checked_on_a_few_states(controlled, mo
 
 
 def test_the_schedule_of_ten_qubits_alone_is_no_complete_check(monkeypatch):
-    monkeypatch.setattr(scope, "SECONDS_FOR_A_SECOND_CHECK", 0.0)
+    monkeypatch.setattr(selection, "REAL_SECONDS", 0.0)
     plan = magnus_ft.plan(chain(10), method="trotter", order=4, error=1e-6)
     result = verify(plan)
     assert result.passed and not result.layers and "no gate was simulated" in result.gap
@@ -188,12 +188,12 @@ def test_the_schedule_of_ten_qubits_alone_is_no_complete_check(monkeypatch):
 
 def test_random_states_see_most_of_the_error():
     plan = magnus_ft.plan(chain(6), method="trotter", order=2, steps=3)
-    whole, few = (schedule.schedule_layer(plan, Solution.of(plan.problem, n)) for n in (64, 4))
+    whole, few = (schedule.schedule_check(plan, Solution.of(plan.problem, n)) for n in (64, 4))
     assert whole.distance / 4 < few.distance < whole.distance
 
 
 def test_a_drive_too_fast_for_the_solver_is_cut_short_at_the_same_error(monkeypatch):
-    monkeypatch.setattr(sizing, "_SECONDS", 0.2)
+    monkeypatch.setattr(selection, "TOY_SECONDS", 0.2)
     problem = Problem([("3*cos(1e6*t + 1)", "X0"), (0.5, "Z0")], time=10)
     result = verify(problem, construction="floquet", error=1e-7)
     assert result.passed and not result.complete and result.layer("kick").bound < 1e-7

@@ -15,7 +15,7 @@ from magnus_ft import Problem, run, samples, verify
 from magnus_ft.planning.design import ErrorBudget
 from magnus_ft.planning.methods import METHODS
 from magnus_ft.simulation.stand_ins import block_from_gates, identity_for
-from magnus_ft.verification.whole_plan import Measurement
+from magnus_ft.verification.whole_plan import PlanChecks
 from tests.checker import block_on, check, check_counts
 from tests.simulation.faults import (
     edit_arguments,
@@ -84,9 +84,9 @@ def test_equal_segments_are_checked_once(only_stand_ins):
 @pytest.mark.parametrize("method", ["commutator-free", "dyson"])
 def test_stand_ins_give_the_same_block_as_the_gates(method, controlled, only_stand_ins):
     plan = segmented(method, controlled)
-    by_layers = Measurement(plan).evolved(identity_for(plan.bloq), seconds_for_gates=0)
-    assert by_layers.how == "measured segments for their circuits"
-    np.testing.assert_allclose(by_layers.value, block_from_gates(plan.bloq), atol=1e-11)
+    with_stand_ins = PlanChecks(plan).evolved(identity_for(plan.bloq), seconds_for_gates=0)
+    assert with_stand_ins.how == "measured segments for their circuits"
+    np.testing.assert_allclose(with_stand_ins.value, block_from_gates(plan.bloq), atol=1e-11)
 
 
 @pytest.mark.parametrize("controlled", [False, True])

@@ -5,9 +5,10 @@ import scipy.linalg
 import sympy
 
 from magnus_ft.errors import InputError
-from magnus_ft.simulation.blocks import TooLargeToSimulate, apply_block, block_of
+from magnus_ft.simulation.blocks import apply_block, block_of
 from magnus_ft.simulation.sparse import SparseSimulator
 from magnus_ft.simulation.sparse.bits import group_equal_columns, octets_of, planes_of
+from magnus_ft.simulation.sparse.state import TooLargeToSimulate
 
 QUBITS = cirq.LineQubit.range(6)
 A, B, C, D, E, F = QUBITS

@@ -8,8 +8,8 @@ import magnus_ft
 from magnus_ft import InputError, OracleCost, Problem, discretized_magnus_term, verify
 from magnus_ft.errors import InputWarning
 from magnus_ft.simulation.stand_ins import block_from_gates
-from magnus_ft.verification import sizing
-from magnus_ft.verification.whole_plan import Measurement, layered_seconds
+from magnus_ft.verification import selection
+from magnus_ft.verification.whole_plan import PlanChecks, check_seconds
 
 QUBIT = Problem([("cos(2*t)", "X0"), ("t - 0.4", "Z0 + I"), ("0.3*t**2", "Y0")], time=0.6)
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
@@ -65,7 +65,7 @@ def test_a_small_evolution_runs_in_the_cirq_simulator():
 
 def test_the_papers_fourth_order_term():
     plan = magnus_ft.plan(QUBIT, construction="paper", order=4, steps=1, points=4)
-    (checks,) = Measurement(plan).checks
+    (checks,) = PlanChecks(plan).checks
     term = checks.encodings[0].terms[3]
     found = checks.measured([term])
     expected = 1j * discretized_magnus_term(QUBIT, 4, 0, 0.6, 4, "paper")
@@ -76,16 +76,16 @@ def test_the_papers_fourth_order_term():
 @pytest.mark.parametrize("options", METHODS)
 def test_stand_ins_give_the_same_block_as_the_gates(options):
     plan = magnus_ft.plan(QUBIT, order=2, steps=2, points=2, oracle="exact", error=0.5, **options)
-    by_layers = Measurement(plan).evolved(np.eye(2), seconds_for_gates=0)
-    assert by_layers.how != "gates"
-    np.testing.assert_allclose(by_layers.value, block_from_gates(plan.bloq), atol=1e-12)
+    with_stand_ins = PlanChecks(plan).evolved(np.eye(2), seconds_for_gates=0)
+    assert with_stand_ins.how != "gates"
+    np.testing.assert_allclose(with_stand_ins.value, block_from_gates(plan.bloq), atol=1e-12)
 
 
 @pytest.mark.parametrize("construction", ["paper", "sort-free"])
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_the_reference_term_is_the_brute_force_sum(construction, order):
     plan = magnus_ft.plan(QUBIT, order=1, steps=2, points=4, construction=construction)
-    (checks,) = Measurement(plan).checks
+    (checks,) = PlanChecks(plan).checks
     np.testing.assert_allclose(
         checks.omega(checks.increments(checks.hamiltonian_on_grid(1)), [order]),
         discretized_magnus_term(QUBIT, order, 0.3, 0.6, 4, construction),
@@ -116,16 +116,16 @@ def test_a_vacuous_bound_is_called_so():
 
 
 def test_an_evolution_out_of_reach_is_cut_short_and_says_so(monkeypatch):
-    monkeypatch.setattr(sizing, "_SECONDS", 0.5)
+    monkeypatch.setattr(selection, "TOY_SECONDS", 0.5)
     result = verify(attrs.evolve(magnus_ft.load("example:rotating_field"), time=1e3), points=4)
     assert_meaningful(result)
     assert f"only t = 0 to {result.plan.problem.time:g} was checked" in result.notes[1]
-    assert layered_seconds(result.plan) <= 0.5
+    assert check_seconds(result.plan) <= 0.5
     assert result.gap.endswith("was simulated, out of t = 0 to 1000")
 
 
 def test_a_cut_keeps_the_start_of_the_problem(monkeypatch):
-    monkeypatch.setattr(sizing, "_SECONDS", 0.05)
+    monkeypatch.setattr(selection, "TOY_SECONDS", 0.05)
     problem = Problem([(1, "X0"), (1, "Z0")], time=1e6, start=-5)
     result = verify(problem, method="trotter", order=2)
     assert_meaningful(result)

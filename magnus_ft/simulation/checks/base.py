@@ -2,58 +2,60 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qualtran import Bloq
 
 from bloqs.framework import Controlled
-from magnus_ft.simulation import ancillas, effort
+from magnus_ft.simulation import ancillas, run_time
 from magnus_ft.simulation.check_result import CheckResult, Measured
+from magnus_ft.simulation.checks.protocols import CheckedSegment, ToyRequest
 from magnus_ft.simulation.stand_ins import applied, identity_for
-
-if TYPE_CHECKING:
-    from magnus_ft.planning.options import Options
-    from magnus_ft.planning.plans.segment import Segment
 
 
 class Checks:
-    """How one segment is simulated, and what each level of its circuit should be.
+    """How one segment is simulated, and what each piece of its circuit should be.
 
     As it stands, it runs the segment from gates, and `verify` compares that with an ODE solver.
-    A subclass adds `layers` below the whole, and `stand_ins` to reach larger circuits. A level is
-    compared with a reference built from the measured level below it. Its bound is then its own
-    error alone, and a fault cannot hide in the allowance of another level.
+    A subclass adds checks of the pieces in `layers`, and `stand_ins` to take larger circuits. A
+    piece is compared with a reference built from the measured pieces inside it. Its bound is then
+    its own error alone, and a fault cannot hide in the allowance of another piece.
 
     Attributes:
+        segment: The segment of a plan that is checked.
         patience: A circuit runs from gates alone if that takes no more than so many seconds.
+        every: The numbers of all its steps.
         sampled: A first, a middle and a last step.
     """
 
     # What `stand_ins` gives, in the plural.
     standing_in = "steps"
 
-    def __init__(self, segment: "Segment", patience: float = effort.SECONDS_FOR_GATES) -> None:
+    def __init__(
+        self, segment: CheckedSegment, patience: float = run_time.SECONDS_FOR_GATES
+    ) -> None:
         self.segment, self.patience = segment, patience
+        # Each subclass knows the types of its own method and design.
         self.method: Any = segment.builder
         self.design: Any = segment.design
-        self.every = range(self.design.steps)
-        self.sampled = sorted({0, self.design.steps // 2, self.design.steps - 1})
+        steps = segment.design.steps
+        self.every, self.sampled = range(steps), sorted({0, steps // 2, steps - 1})
 
     @staticmethod
-    def toy_options(options: "Options") -> Iterable[dict[str, Any]]:
-        """Keywords of `plan` to try in turn, until a circuit is quick to simulate.
+    def toy_options(options: ToyRequest) -> Iterable[dict[str, object]]:
+        """Keywords of `plan` to try in turn, given the user's `options`, until one is quick.
 
-        With no layers, only a tight bound on the whole would show a small fault.
+        With no checks of the pieces, only a tight bound on the whole would show a small fault.
         """
         return [{"error": 1e-3}, {}]
 
     def seconds(self) -> float:
         """About how long `whole` and `layers` take."""
-        return effort.gate_seconds(self.circuit)
+        return run_time.gate_seconds(self.circuit)
 
     def layers(self) -> Iterable[CheckResult]:
-        """The levels below the comparison with the ODE solver, from the bottom up."""
+        """The checks of the pieces, innermost first. That of the whole is not among them."""
         return ()
 
     def stand_ins(self) -> dict[Bloq, np.ndarray]:
@@ -61,21 +63,22 @@ class Checks:
         return {}
 
     def as_used(self, bloq: Bloq) -> Bloq:
-        """Under the plan's control, if it has one."""
+        """`bloq` under the plan's control, if it has one."""
         return Controlled(bloq) if self.segment.controlled else bloq
 
     @property
     def circuit(self) -> Bloq:
+        """The whole segment, as the plan uses it."""
         return self.as_used(self.segment.evolution)
 
     def evolved(self, states: np.ndarray, patience: float) -> Measured:
-        """The block of `circuit` times the columns of `states`."""
-        is_quick = effort.gate_seconds(self.circuit, states.shape[1]) <= patience
+        """The block of `circuit` times `states`, from gates if that takes `patience` seconds."""
+        is_quick = run_time.gate_seconds(self.circuit, states.shape[1]) <= patience
         return applied(self.circuit, states, {} if is_quick else self.stand_ins(), self.standing_in)
 
     @cached_property
     def block(self) -> Measured:
-        """That of `circuit`."""
+        """The block of `circuit`, with the control as its first qubit if there is one."""
         return self.evolved(identity_for(self.circuit), self.patience)
 
     @property

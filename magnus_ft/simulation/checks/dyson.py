@@ -1,12 +1,12 @@
 """The checks of the truncated Dyson series."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
-from qualtran import Bloq
 
+from bloqs.baselines.dyson import DysonSeries, DysonStep
+from bloqs.oracles.interface import HamT
 from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.simulation import references
 from magnus_ft.simulation.check_result import CheckResult
@@ -14,11 +14,13 @@ from magnus_ft.simulation.checks.oracle_based import OracleChecks
 from magnus_ft.simulation.stand_ins import adjoint
 
 
-class DysonChecks(OracleChecks):
+class DysonChecks(OracleChecks[DysonStep, DysonSeries]):
+    """Adds the checks of the series and of its amplitude amplification."""
+
     encoding = "series"
     regroupings = 4
 
-    def series_layers(self) -> Iterator[CheckResult]:
+    def series_checks(self) -> Iterator[CheckResult]:
         found = self.measured([self.encodings[step] for step in self.sampled])
         order, alpha = self.design.order, self.encodings[0].alpha
         sums = [references.dyson_sum(each, order) / alpha for each in self.measured_increments]
@@ -34,7 +36,7 @@ class DysonChecks(OracleChecks):
     def series_error(self) -> float:
         return self.segment.error.truncation
 
-    def with_oracle(self, step: Any, oracle: Bloq) -> Bloq:
+    def with_oracle(self, step: DysonStep, oracle: HamT) -> DysonStep:
         return attrs.evolve(step, oracle=oracle)
 
     def controls_encoding(self) -> bool:

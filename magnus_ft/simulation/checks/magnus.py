@@ -2,28 +2,36 @@
 
 import abc
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import ClassVar
 
 import attrs
 import cirq
 import numpy as np
 import scipy.linalg
-from qualtran import Bloq
 
+from bloqs.evolution.exponential import Exponential
 from bloqs.framework.to_cirq import operations
+from bloqs.magnus.generator import MagnusEncoding
+from bloqs.magnus.paper import PaperGenerator
 from bloqs.oracles.interface import HamT
 from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.simulation import ancillas, references
 from magnus_ft.simulation.check_result import GATES, CheckResult, Measured
 from magnus_ft.simulation.checks.oracle_based import OracleChecks
+from magnus_ft.simulation.checks.protocols import ToyRequest
 from magnus_ft.simulation.recording import has_measured_coefficient
-from magnus_ft.simulation.stand_ins import Call, dilation, replaced, substituted_blocks, with_calls
+from magnus_ft.simulation.stand_ins import (
+    KeptCall,
+    dilation,
+    replaced,
+    substituted_blocks,
+    with_calls,
+)
 
-if TYPE_CHECKING:
-    from magnus_ft.planning.options import Options
 
+class MagnusChecks(OracleChecks[Exponential, MagnusEncoding]):
+    """Adds the checks of each Magnus term, of their sum, and of signal processing."""
 
-class MagnusChecks(OracleChecks):
     encoding = "generator"
     regroupings = 16
 
@@ -31,17 +39,18 @@ class MagnusChecks(OracleChecks):
     keeps_ties: ClassVar[bool]
 
     @staticmethod
-    def toy_options(options: "Options") -> list[dict[str, Any]]:
+    def toy_options(options: ToyRequest) -> list[dict[str, object]]:
         return [{"order": 2, **each} for each in OracleChecks.toy_options(options)]
 
     @abc.abstractmethod
-    def terms(self, generators: list[Any]) -> Iterator[tuple[Measured, float]]:
-        """The block of each order with its alpha, and last that of their sum."""
+    def terms(self, generators: list[MagnusEncoding]) -> Iterator[tuple[Measured, float]]:
+        """For the `generators`, the blocks of each order with their alpha, and last of the sum."""
 
     def squares(self) -> Iterator[CheckResult]:
+        """The checks that a circuit is its own inverse, if the construction needs that."""
         yield from ()
 
-    def series_layers(self) -> Iterator[CheckResult]:
+    def series_checks(self) -> Iterator[CheckResult]:
         sampled, orders = self.sampled, range(1, self.design.order + 1)
 
         def encoded(orders: Sequence[int], alpha: float) -> list[np.ndarray]:
@@ -60,6 +69,7 @@ class MagnusChecks(OracleChecks):
         )
 
     def omega(self, increments: np.ndarray, orders: Sequence[int]) -> np.ndarray:
+        """The sum of the Magnus terms of these `orders`, from the `increments` -i H dt."""
         return references.magnus_sum(increments, orders, self.keeps_ties)
 
     def ideal_step(self, increments: np.ndarray) -> np.ndarray:
@@ -68,35 +78,41 @@ class MagnusChecks(OracleChecks):
     def series_error(self) -> float:
         return self.segment.error.polynomial
 
-    def with_oracle(self, step: Any, oracle: Bloq) -> Bloq:
+    def with_oracle(self, step: Exponential, oracle: HamT) -> Exponential:
+        assert isinstance(step.generator, MagnusEncoding)
         return attrs.evolve(step, generator=attrs.evolve(step.generator, oracle=oracle))
 
 
 class PaperChecks(MagnusChecks):
+    """For the paper's circuit, whose generator is a sum of one circuit for each order."""
+
     keeps_ties = False
 
-    def parts(self, encoding: Any) -> Sequence[Any]:
+    def oracle_callers(self, encoding: MagnusEncoding) -> Sequence[MagnusEncoding]:
+        assert isinstance(encoding, PaperGenerator)
         return encoding.terms
 
-    def terms(self, generators: list[Any]) -> Iterator[tuple[Measured, float]]:
-        for same in zip(*(generator.terms for generator in generators), strict=True):
+    def terms(self, generators: list[MagnusEncoding]) -> Iterator[tuple[Measured, float]]:
+        for same in zip(*map(self.oracle_callers, generators), strict=True):
             if has_measured_coefficient(same[0]):
                 yield self.measured(same, "HAM-T and coefficient for their circuits"), same[0].alpha
             else:
                 yield self.measured(same), same[0].alpha
         yield self.measured(generators, "terms for their circuits"), generators[0].alpha
 
-    def from_oracles(self, encoding: Any, steps: Sequence[int]) -> np.ndarray:
+    def from_oracles(self, encoding: MagnusEncoding, steps: Sequence[int]) -> np.ndarray:
         if encoding != self.encodings[0]:
             return super().from_oracles(encoding, steps)
-        terms = {term: self.from_oracles(term, steps) for term in encoding.terms}
+        terms = {term: self.from_oracles(term, steps) for term in self.oracle_callers(encoding)}
         return substituted_blocks(encoding, terms)
 
 
 class SortFreeChecks(MagnusChecks):
+    """For the sort-free circuit, whose generator holds all orders at once."""
+
     keeps_ties = True
 
-    def terms(self, generators: list[Any]) -> Iterator[tuple[Measured, float]]:
+    def terms(self, generators: list[MagnusEncoding]) -> Iterator[tuple[Measured, float]]:
         """No circuit holds one order alone, so it is what that order adds to the generator."""
         lower = np.zeros(1)
         for order in range(1, self.design.order + 1):
@@ -112,7 +128,7 @@ class SortFreeChecks(MagnusChecks):
         generator, unitaries = self.encodings[step], dilation(self.oracles[0][step])
         yield ancillas.oracle_squared(generator.oracle, step)
 
-        def stand_in(call: Call) -> list[cirq.Operation]:
+        def stand_in(call: KeptCall) -> list[cirq.Operation]:
             time, (ancilla, *_) = call.registers.get("time", []), call.registers["ancilla"]
             return [call.apply(unitaries, [*time, ancilla, *call.registers["system"]])]
 

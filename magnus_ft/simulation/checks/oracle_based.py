@@ -1,30 +1,41 @@
 """The checks of a step that calls one encoding, which is a sum of products of HAM-T."""
 
 import abc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import ClassVar, Generic, TypeVar
 
 import attrs
 import numpy as np
 from qualtran import Bloq
 
+from bloqs.baselines.dyson import DysonSeries
+from bloqs.framework import BlockEncodingRoutine
+from bloqs.magnus.generator import MagnusEncoding
+from bloqs.oracles.interface import HamT
+from bloqs.primitives.permutations import FactorialProduct
 from magnus_ft.analysis.reference.dense import dense_model
 from magnus_ft.costs.rollup import tally
-from magnus_ft.simulation import ancillas, effort, references
+from magnus_ft.simulation import ancillas, references, run_time
 from magnus_ft.simulation.check_result import CheckResult, Measured
 from magnus_ft.simulation.checks.base import Checks
-from magnus_ft.simulation.recording import recorded_weights, sum_of_products, wiring_faults
+from magnus_ft.simulation.checks.protocols import ToyRequest
+from magnus_ft.simulation.recording import (
+    has_measured_coefficient,
+    recorded_weights,
+    sum_of_products,
+    wiring_faults,
+)
 from magnus_ft.simulation.stand_ins import block_from_gates, oracle_blocks, substituted_blocks
 from magnus_ft.support.progress import progress
 
-if TYPE_CHECKING:
-    from magnus_ft.planning.options import Options
+Step = TypeVar("Step", bound=BlockEncodingRoutine)
+Encoding = TypeVar("Encoding", bound=MagnusEncoding | DysonSeries)
 
 _GRIDS = (4, 16, 64, 256)
 
 
-class OracleChecks(Checks, abc.ABC):
+class OracleChecks(Checks, abc.ABC, Generic[Step, Encoding]):
     """HAM-T is simulated on every step, and the gates around it once for all steps."""
 
     # The attribute of a step that holds its encoding.
@@ -34,40 +45,41 @@ class OracleChecks(Checks, abc.ABC):
     regroupings: ClassVar[int]
 
     @staticmethod
-    def toy_options(options: "Options") -> list[dict[str, Any]]:
+    def toy_options(options: ToyRequest) -> list[dict[str, object]]:
         return [{"points": points} for points in ([options.points] if options.points else _GRIDS)]
 
     @abc.abstractmethod
-    def series_layers(self) -> Iterator[CheckResult]:
-        """The levels above HAM-T, up to one step."""
+    def series_checks(self) -> Iterator[CheckResult]:
+        """The checks of the pieces around HAM-T, up to one step."""
 
     @abc.abstractmethod
     def ideal_step(self, increments: np.ndarray) -> np.ndarray:
-        """What a step aims at, given -i H dt for each cell of its grid."""
+        """What a step aims at, given the `increments` -i H dt on its grid."""
 
     @abc.abstractmethod
     def series_error(self) -> float:
         """The bound on the distance of all the steps from that, with an exact oracle."""
 
     @abc.abstractmethod
-    def with_oracle(self, step: Any, oracle: Bloq) -> Bloq: ...
+    def with_oracle(self, step: Step, oracle: HamT) -> Step:
+        """The same `step`, but calling another `oracle`."""
 
-    def parts(self, encoding: Any) -> Sequence[Any]:
-        """The circuits in an encoding that call HAM-T themselves."""
+    def oracle_callers(self, encoding: Encoding) -> Sequence[Encoding]:
+        """The circuits in `encoding` that call HAM-T themselves."""
         return [encoding]
 
     def seconds(self) -> float:
         step, design = self.method.bare_step(self.design, 0), self.design
         encoding, entries = getattr(step, self.encoding), 4.0**self.segment.model.qubits
         calls = tally(step).queries // tally(encoding).queries
-        products = effort.amplitudes(design.order * design.time_bitsize) * entries
+        products = run_time.amplitudes(design.order * design.time_bitsize) * entries
         each_step = (
-            effort.oracle_seconds(encoding.oracle, self.method.oracle_choice == "exact")
-            + 2 * effort.PER_MULTIPLICATION * products
-            + effort.PER_REGROUPED_AMPLITUDE * calls * self.regroupings * entries
+            run_time.oracle_seconds(encoding.oracle, self.method.oracle_choice == "exact")
+            + 2e-9 * products
+            + run_time.PER_REGROUPED_AMPLITUDE * calls * self.regroupings * entries
         )
-        once = sum(map(effort.recording_seconds, self.parts(encoding)))
-        return once + effort.reflection_seconds(encoding, calls) + design.steps * each_step
+        once = sum(map(_recording_seconds, self.oracle_callers(encoding)))
+        return once + run_time.reflection_seconds(encoding, calls) + design.steps * each_step
 
     def layers(self) -> Iterator[CheckResult]:
         first, (blocks, moved) = self.encodings[0], self.oracles
@@ -77,7 +89,7 @@ class OracleChecks(Checks, abc.ABC):
         against, expected = "H(t) / alpha on the grid", np.array(on_grid) / alpha
         oracle = CheckResult.of("HAM-T", against, Measured(blocks), expected, self.every, bound)
         yield attrs.evolve(oracle, distance=oracle.distance + moved)
-        yield from self.series_layers()
+        yield from self.series_checks()
         yield from self._wiring()
         yield from self.leaks(self.steps[0], type(first))
         ideal = references.in_turn(self.ideal_step(self.increments(each)) for each in on_grid)
@@ -88,17 +100,17 @@ class OracleChecks(Checks, abc.ABC):
         yield CheckResult.of("product of steps", against, self.whole, ideal, self.every, bound)
 
     def _wiring(self) -> Iterator[CheckResult]:
-        first, parts = self.steps[0], self.parts(self.encodings[0])
-        unlike = sum(self.with_oracle(step, parts[0].oracle) != first for step in self.steps)
+        first, callers = self.steps[0], self.oracle_callers(self.encodings[0])
+        unlike = sum(self.with_oracle(step, callers[0].oracle) != first for step in self.steps)
         yield CheckResult(
             name="wiring",
             against="what the stand-ins assume",
-            distance=sum(map(wiring_faults, parts)) + unlike,
+            distance=sum(map(wiring_faults, callers)) + unlike,
             how="a count of violations",
             simulator="none",
             steps=self.every,
         )
-        quick = [part for part in parts if effort.recording_seconds(part) < self.patience / 2]
+        quick = [each for each in callers if _recording_seconds(each) < self.patience / 2]
         if quick and self.controls_encoding():
             yield CheckResult(
                 name="control",
@@ -109,7 +121,7 @@ class OracleChecks(Checks, abc.ABC):
             )
 
     def controls_encoding(self) -> bool:
-        """Whether the circuit calls the `parts` of its encoding under a control."""
+        """Whether the circuit calls its `oracle_callers` under a control."""
         return True
 
     def stand_ins(self) -> dict[Bloq, np.ndarray]:
@@ -117,12 +129,12 @@ class OracleChecks(Checks, abc.ABC):
         return dict(zip(map(self.as_used, self.steps), blocks, strict=True))
 
     def hamiltonian_on_grid(self, step: int) -> np.ndarray:
-        """H at each grid point, in the interaction picture and without the identity."""
+        """H at each grid point of `step`, in the interaction picture and without the identity."""
         grid = self.method.source.grid(self.design.steps, self.design.points, step)
         return dense_model(self.segment.model).hamiltonian(grid.times)
 
     def increments(self, samples: np.ndarray) -> np.ndarray:
-        """-i H dt for each cell of the grid."""
+        """-i H dt for each cell of the grid, from the `samples` of H."""
         return -1j * self.segment.model.time / (self.design.steps * self.design.points) * samples
 
     @property
@@ -132,14 +144,15 @@ class OracleChecks(Checks, abc.ABC):
         return self.increments(alpha * self.oracles[0][self.sampled])
 
     @cached_property
-    def steps(self) -> list[Any]:
+    def steps(self) -> list[Step]:
         """Each step's circuit, without the phase of the identity term."""
         return [
             self.method.bare_step(self.design, j) for j in progress(self.every, "Building steps")
         ]
 
     @cached_property
-    def encodings(self) -> list[Any]:
+    def encodings(self) -> list[Encoding]:
+        """The generator or the series of each step."""
         return [getattr(step, self.encoding) for step in self.steps]
 
     @cached_property
@@ -151,34 +164,45 @@ class OracleChecks(Checks, abc.ABC):
         return np.array(blocks), max(moved)
 
     @cached_property
-    def weights(self) -> Any:
+    def weights(self) -> Callable[[Bloq], list[np.ndarray]]:
+        """`recorded_weights`, remembered for each circuit."""
         return cache(recorded_weights)
 
-    def measured(self, encodings: Sequence[Any], how: str = "HAM-T for its circuit") -> Measured:
-        """The blocks of a term, a generator or a series, given its circuit on each sampled step."""
+    def measured(
+        self, encodings: Sequence[Encoding], how: str = "HAM-T for its circuit"
+    ) -> Measured:
+        """The blocks of `encodings`, one for each sampled step. `how` names what may stand in."""
         return self._quickly_from_gates(encodings) or Measured(
             self.from_oracles(encodings[0], self.sampled), f"measured {how}"
         )
 
     def measured_steps(self) -> Measured:
+        """The blocks of the sampled steps."""
         return self._quickly_from_gates([self.steps[step] for step in self.sampled]) or Measured(
             self._step_blocks(self.steps[0])[self.sampled],
             f"measured {self.encoding} for its circuit",
         )
 
-    def from_oracles(self, encoding: Any, steps: Sequence[int]) -> np.ndarray:
-        """Steps differ only in their oracles, so `encoding` gives the other gates of them all."""
+    def from_oracles(self, encoding: Encoding, steps: Sequence[int]) -> np.ndarray:
+        """The blocks on `steps`, which differ from `encoding` only in their oracles."""
         weights, oracles = self.weights(encoding), self.oracles[0]
         return np.array([sum_of_products(weights, oracles[step]) for step in steps])
 
     @cached_property
-    def _step_blocks(self) -> Any:
+    def _step_blocks(self) -> Callable[[Bloq], np.ndarray]:
         """From the circuit of step 0, the blocks of every step."""
         first = self.encodings[0]
         blocks = {first: self.from_oracles(first, self.every)}
         return cache(lambda step: substituted_blocks(step, blocks))
 
-    def _quickly_from_gates(self, bloqs: Sequence[Any]) -> Measured | None:
-        if len(bloqs) * effort.gate_seconds(bloqs[0]) > self.patience:
+    def _quickly_from_gates(self, bloqs: Sequence[Bloq]) -> Measured | None:
+        if len(bloqs) * run_time.gate_seconds(bloqs[0]) > self.patience:
             return None
         return Measured(np.array([block_from_gates(bloq) for bloq in bloqs]))
+
+
+def _recording_seconds(encoding: MagnusEncoding | DysonSeries) -> float:
+    qubits = encoding.ancilla_bitsize - encoding.order * encoding.oracle.ancilla_bitsize
+    if has_measured_coefficient(encoding):
+        qubits -= FactorialProduct(encoding.order).product_bitsize + 1
+    return 8 * run_time.PER_REGROUPED_AMPLITUDE * run_time.amplitudes(qubits)

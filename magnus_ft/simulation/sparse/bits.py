@@ -24,7 +24,7 @@ _TRANSPOSE_STAGES = [
 
 
 def full_plane(states: int) -> Plane:
-    """The plane that is 1 in every state."""
+    """The plane that is 1 in each of so many `states`."""
     if states <= _MOST_STATES_IN_AN_INT:
         return (1 << states) - 1
     plane = np.full(_bytes_for(states) // 8, ~np.uint64(0), dtype="<u8")
@@ -33,16 +33,17 @@ def full_plane(states: int) -> Plane:
 
 
 def is_empty(plane: Plane) -> bool:
+    """Whether `plane` is 0 in every state."""
     return not (plane if isinstance(plane, int) else plane.any())
 
 
 def bits_of(plane: Plane, states: int) -> np.ndarray:
-    """One byte, 0 or 1, for each state."""
+    """`plane` as one byte, 0 or 1, for each of its `states`."""
     return np.unpackbits(_bytes_of(plane, states), count=states, bitorder="little")
 
 
 def octets_of(planes: Sequence[Plane], states: int) -> np.ndarray:
-    """Bit `b` of entry `[r, s]` is the value of plane `8 r + b` in state `s`."""
+    """Bit b of entry [r, s] is the value of `planes[8 r + b]` in number s of the `states`."""
     rows, length = -(-len(planes) // 8), _bytes_for(states)
     if states * len(planes) <= _MOST_BITS_TO_UNPACK:
         joined = b"".join([plane.to_bytes(length, "little") for plane in planes])
@@ -57,7 +58,7 @@ def octets_of(planes: Sequence[Plane], states: int) -> np.ndarray:
 
 
 def planes_of(octets: np.ndarray, count: int) -> list[Plane]:
-    """The inverse of `octets_of` for `count` planes."""
+    """The first `count` planes of `octets`. It is the inverse of `octets_of`."""
     rows, states = octets.shape
     if states * count <= _MOST_BITS_TO_UNPACK:
         bits = np.unpackbits(octets, axis=0, count=count, bitorder="little")
@@ -74,7 +75,7 @@ def planes_of(octets: np.ndarray, count: int) -> list[Plane]:
 
 
 def integers_of(octets: np.ndarray) -> np.ndarray:
-    """Up to eight rows of octets as one integer for each state, the first row least significant."""
+    """Up to eight rows of `octets` as one integer for each state, the first row the lowest."""
     table = np.zeros((octets.shape[1], 8), np.uint8)
     for position, row in enumerate(octets):
         table[:, position] = row
@@ -82,13 +83,13 @@ def integers_of(octets: np.ndarray) -> np.ndarray:
 
 
 def octets_of_integers(integers: np.ndarray, bits: int) -> np.ndarray:
-    """The inverse of `integers_of` for integers of `bits` bits."""
+    """The inverse of `integers_of` for `integers` of `bits` bits."""
     table = np.ascontiguousarray(integers, "<i8").view(np.uint8).reshape(-1, 8)
     return table[:, : -(-bits // 8)].T
 
 
 def group_equal_columns(octets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The group number of each state, and one state of each group."""
+    """For the states in `octets`, the group number of each, and one state of each group."""
     groups, members = _group_equal_integers(integers_of(octets[:8]))
     # Four rows at a time leave room for the group number in the same integer.
     for start in range(8, len(octets), 4):

@@ -16,7 +16,7 @@ from magnus_ft.simulation.sparse.state import ROUNDING, SparseState, Wires, spli
 _LARGEST_DROPPED_AMPLITUDE = 1e-14
 _LARGEST_DROPPED_NORM = 1e-13
 
-# A layer that would fill a larger table than this goes in halves, since the first half may cancel.
+# Gates that would fill a larger table than this go in halves, since the first half may cancel.
 _GROWTH_WORTH_ONE_GROUPING = 8
 _SMALL_TABLE = 1 << 10
 
@@ -25,8 +25,8 @@ _WIRES_IN_ONE_PRODUCT = 4
 _COLUMNS_IN_ONE_PRODUCT = 64
 
 
-def apply_layer(state: SparseState, wires: Wires, matrices: list[np.ndarray]) -> None:
-    """One matrix on each wire: 2 x 2, or only its first row to project the result on zero."""
+def apply_to_each_wire(state: SparseState, wires: Wires, matrices: list[np.ndarray]) -> None:
+    """Give each of the `wires` of `state` one of the `matrices`. A single row also projects."""
     projected: dict[int, np.ndarray] = {}
     varying: dict[int, np.ndarray] = {}
     constant: dict[int, np.ndarray] = {}
@@ -47,7 +47,7 @@ def apply_layer(state: SparseState, wires: Wires, matrices: list[np.ndarray]) ->
 
 
 def apply_blocks(state: SparseState, wires: Wires, blocks: np.ndarray) -> None:
-    """The wires are controls, then selectors, then targets, which get `blocks[selectors]`."""
+    """The `wires` of `state` are controls, selectors, and targets that get `blocks[selectors]`."""
     choices, dimension, _ = blocks.shape
     leading, targets = split_controls(wires, dimension)
     controls, selectors = split_controls(leading, choices)

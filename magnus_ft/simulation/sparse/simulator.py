@@ -48,7 +48,7 @@ class SparseSimulator(cirq.SimulatesAmplitudes):
         program: cirq.AbstractCircuit,
         qubit_order: cirq.QubitOrderOrList = cirq.QubitOrder.DEFAULT,
     ) -> dict[int, complex]:
-        """The final state, as a map from basis state to amplitude."""
+        """The state after `program`, as a map from basis state in `qubit_order` to amplitude."""
         qubits = cirq.QubitOrder.as_qubit_order(qubit_order).order_for(program.all_qubits())
         compiled = SparseProgram(program.all_operations(), qubits, Deadline(self._seconds))
         state = SparseState(compiled.width, np.ones(1), self._max_amplitudes)

@@ -37,6 +37,7 @@ class TooManyAmplitudes(TooLargeToSimulate):
 
     @classmethod
     def needing(cls, amplitudes: int, limit: int) -> "TooManyAmplitudes":
+        """The error for so many `amplitudes`, which are more than `limit`."""
         return cls(
             f"The simulation needs {amplitudes:,} amplitudes at once, and the limit is {limit:,}. "
             "Simulate a smaller circuit, or raise max_amplitudes if there is memory for it."
@@ -51,10 +52,14 @@ class SparseState:
 
     The gates take `(wires, parameter)`. The last wires are acted on, the most significant first,
     and any before them are controls.
+
+    Args:
+        width: The number of wires. All start at zero, so `write` must make the states distinct.
+        amplitudes: One for each basis state.
+        max_amplitudes: The most that it may grow to.
     """
 
     def __init__(self, width: int, amplitudes: np.ndarray, max_amplitudes: int) -> None:
-        """All wires start at zero: follow with `write` to make the basis states distinct."""
         self.max_amplitudes = max_amplitudes
         self.require_room(len(amplitudes))
         self.initial_norm = float(np.linalg.norm(amplitudes))
@@ -70,6 +75,7 @@ class SparseState:
         return len(self._amplitudes)
 
     def require_room(self, amplitudes: int) -> None:
+        """Raise `TooManyAmplitudes` if so many `amplitudes` are past the limit."""
         if amplitudes > self.max_amplitudes:
             raise TooManyAmplitudes.needing(amplitudes, self.max_amplitudes)
 
@@ -84,20 +90,24 @@ class SparseState:
         return self._amplitudes
 
     def octets(self, wires: Sequence[int]) -> np.ndarray:
+        """The values of `wires` in each state, eight wires to a byte."""
         return octets_of([self.planes[wire] for wire in wires], len(self))
 
     def read(self, wires: Sequence[int]) -> np.ndarray:
-        """The integer that up to 63 wires hold in each state."""
+        """The integer that up to 63 `wires` hold in each state."""
         return integers_of(self.octets(wires[::-1]))
 
     def write(self, wires: Sequence[int], values: np.ndarray) -> None:
+        """Set `wires` to one of the integer `values` in each state."""
         self._write_octets(wires[::-1], octets_of_integers(values, len(wires)))
 
     def is_constant(self, wire: int) -> bool:
+        """Whether `wire` has the same value in every state."""
         plane = self.planes[wire]
         return is_empty(plane) or is_empty(plane ^ self.everywhere)
 
     def varying_wires(self, excluded: Sequence[int]) -> list[int]:
+        """The wires that are neither constant nor `excluded`."""
         return [
             wire
             for wire in range(len(self.planes))
@@ -126,9 +136,11 @@ class SparseState:
         return marked
 
     def flip(self, wires: Wires, _: None) -> None:
+        """X on the last of the `wires`."""
         self.planes[wires[-1]] = self.planes[wires[-1]] ^ self.where(wires[:-1])
 
     def swap(self, wires: Wires, _: None) -> None:
+        """Exchange the last two of the `wires`."""
         first, second = self.planes[wires[-2]], self.planes[wires[-1]]
         if len(wires) == 2:
             first, second = second, first
@@ -138,7 +150,7 @@ class SparseState:
         self.planes[wires[-2]], self.planes[wires[-1]] = first, second
 
     def turn(self, controls: Wires, eighths: int) -> None:
-        """Multiplies by exp(2 pi i eighths / 8)."""
+        """Multiply by so many `eighths` of a turn where all `controls` are 1."""
         marked, counter = self.where(controls), self._eighths
         for digit in range(3):
             if eighths >> digit & 1:
@@ -148,17 +160,20 @@ class SparseState:
                 counter[2] = counter[2] ^ carry
 
     def multiply(self, controls: Wires, factor: complex) -> None:
+        """Multiply by `factor` where all `controls` are 1."""
         if not controls:
             self._common_factor *= factor
         elif not is_empty(marked := self.where(controls)):
             self._amplitudes *= np.array([1, factor]).take(bits_of(marked, len(self)))
 
     def multiply_by_table(self, wires: Wires, diagonal: np.ndarray) -> None:
+        """Multiply by the entry of `diagonal` that the last `wires` select."""
         controls, targets = split_controls(wires, len(diagonal))
         active = bits_of(self.where(controls), len(self))
         self._amplitudes *= np.where(active, diagonal[self.read(targets)], 1)
 
     def permute(self, wires: Wires, images: np.ndarray) -> None:
+        """Replace the value of the last `wires` by its entry in `images`."""
         controls, targets = split_controls(wires, len(images))
         active = bits_of(self.where(controls), len(self))
         values = self.read(targets)
@@ -171,6 +186,6 @@ class SparseState:
 
 
 def split_controls(wires: Wires, dimension: int) -> tuple[Wires, Wires]:
-    """The leading wires, and the last ones, which span `dimension` values."""
+    """The leading `wires`, and the last ones, which span `dimension` values."""
     boundary = len(wires) - (dimension.bit_length() - 1)
     return wires[:boundary], wires[boundary:]
