@@ -2,6 +2,8 @@
 
 A `Routine` is a Qualtran Bloq with a single `build` method. Its decomposition, call graph, qubit
 count, adjoint, controlled form and flattened gates all come from that method, so they agree.
+
+This package imports no other part of the project.
 """
 
 from bloqs.framework.block_encoding import BlockEncodingRoutine

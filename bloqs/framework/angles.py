@@ -23,6 +23,7 @@ ANY_ANGLE = sympy.Symbol("theta")
 
 
 def to_ball(value: Real) -> arb:
+    """`value` as a ball, which is flint's number with an error radius."""
     exact = Fraction(value)
     return arb(fmpq(exact.numerator, exact.denominator))
 
@@ -49,7 +50,8 @@ def reduced(angle: Real) -> Real:
 
 
 def arccos(value: Real) -> Fraction:
-    """
+    """The arc cosine of `value`, to `ANGLE_BITS` binary places.
+
     >>> float(arccos(Fraction(1, 2)) * 3)
     3.141592653589793
     """

@@ -25,6 +25,10 @@ class Builder:
         counting: Only costs are wanted, so repeats are not unrolled and angles may be left out.
         control: The control wire, or () when the circuit is not controlled.
         names: What `name` has called each wire.
+
+    Args:
+        in_use: How many wires the Routine's registers take.
+        add_controlled: Applies a Bloq to some wires under a control wire.
     """
 
     def __init__(
@@ -45,11 +49,14 @@ class Builder:
         self._to_undo: list[tuple[Bloq, Wires]] = []
 
     def add(self, bloq: Bloq, *operands: Operand) -> None:
-        """Apply `bloq`, under the circuit's control if it has one."""
+        """Apply `bloq` to `operands`, under the circuit's control if it has one.
+
+        The operands are wires or registers. Joined, they fill the signature of `bloq` in order.
+        """
         self.add_if(self.control, bloq, *operands)
 
     def add_if(self, control: int | Wires, bloq: Bloq, *operands: Operand) -> None:
-        """Apply `bloq` under `control` alone, which may be () for none."""
+        """Apply `bloq` to `operands` under `control` alone, which may be () for none."""
         if control == ():
             self.place(bloq, *operands)
         else:
@@ -60,7 +67,7 @@ class Builder:
             self._add_controlled(self, bloq, wire, wires)
 
     def place(self, bloq: Bloq, *operands: Operand) -> None:
-        """Apply `bloq` with no control, because it does nothing when the control is off."""
+        """Apply `bloq` to `operands` with no control, as it does nothing if that is off."""
         wires = _joined(operands)
         # Among registers of symbolic size, wires have no numbers to check.
         if isinstance(self._in_use, int):
@@ -75,24 +82,25 @@ class Builder:
             self.calls.append(Call(bloq, (), self._in_use, times))
 
     def compute(self, bloq: Bloq, *operands: Operand) -> None:
-        """Apply `bloq` with no control, and its adjoint when the scope ends."""
+        """Apply `bloq` to `operands` with no control, and its adjoint when the scope ends."""
         self.place(bloq, *operands)
         self._to_undo.append((bloq, self.calls[-1].wires))
 
     def computed(self, bloq: Bloq, *operands: Operand) -> Wires:
-        """`compute` a Bloq whose last register is new, and return that register."""
+        """`compute` `bloq` on `operands` and a new last register, and return that register."""
         output = self.work(bloq.signature[-1].total_bits())
         self.compute(bloq, *operands, output)
         return output
 
     def work(self, size: Size) -> Wires:
-        """Work qubits, which are zero now and must be zero when the scope ends."""
+        """`size` work qubits, which are zero now and must be zero when the scope ends."""
         wires = wire_range(self._in_use, size)
         self._in_use += size
         return wires
 
     @contextmanager
     def scope(self) -> Iterator[None]:
+        """A `with` block that ends by undoing what it computed and freeing its work qubits."""
         in_use, depth = self._in_use, len(self._to_undo)
         yield
         while len(self._to_undo) > depth:
@@ -125,7 +133,13 @@ class Builder:
         self._open_repeats -= 1
 
     def check_alike(self, noun: str, count: Size, bloq_at: Callable[[int], Bloq]) -> None:
-        """When counting, check that `bloq_at(0)` can stand for a middle Bloq and for the last."""
+        """When counting, check that the first of many Bloqs can stand for them all.
+
+        Args:
+            noun: What to call one in a message, such as "step".
+            count: How many there are. A middle one and the last are checked.
+            bloq_at: Gives the Bloq of each number.
+        """
 
         def calls(index: int) -> list[Call]:
             bloq = bloq_at(index)
@@ -136,12 +150,13 @@ class Builder:
                 require_alike(calls(0), calls(index), noun, index)
 
     def name(self, **registers: Operand) -> None:
-        """Name parts of the registers, or work qubits, for a drawing."""
+        """Give the wires of `registers` their keywords as names, for a drawing."""
         if not self.counting:
             for name, wires in registers.items():
                 self.names |= dict.fromkeys(_joined([wires]), name.replace("_", " "))
 
     def finish(self) -> Program:
+        """The calls that were recorded."""
         if self._open_repeats:
             raise ValueError("A `repeat` was left before its end. Give it the true count.")
         return tuple(self.calls)

@@ -92,7 +92,17 @@ class _LiveWires:
 def add_program(
     builder: BloqBuilder, bloq: Bloq, program: Program, inputs: dict[str, SoquetT]
 ) -> dict[str, SoquetT]:
-    """Add the calls of `program`, the body of `bloq`, to `builder`, and return its outputs."""
+    """Add a Bloq's calls to a Qualtran graph.
+
+    Args:
+        builder: Holds the graph.
+        bloq: Gives the registers.
+        program: The calls that `bloq` makes.
+        inputs: The soquets that enter `bloq`, by register.
+
+    Returns:
+        The soquets that leave it.
+    """
     own = tuple(range(register_bits(bloq)))
     live = _LiveWires(builder)
     live.put_registers(bloq, own, Side.LEFT, inputs)
@@ -108,7 +118,7 @@ def add_program(
 
 
 def read_program(bloq: Bloq, composite: CompositeBloq) -> Program:
-    """The Program of a Bloq from elsewhere, given its decomposition."""
+    """The Program of a `bloq` that is no Routine, read from its decomposition `composite`."""
     own = tuple(range(register_bits(bloq)))
     held: set[int] = set()
     carried: dict[Hashable, Wires] = {}

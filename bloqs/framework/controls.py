@@ -1,7 +1,6 @@
 """The controlled form of each gate, in the same gate set."""
 
 import math
-from typing import Any
 
 from qualtran import Bloq
 from qualtran.bloqs.basic_gates import GlobalPhase, Rx, Ry, XPowGate, YPowGate
@@ -33,7 +32,11 @@ _NEED_FIRST_WIRE = {
 
 
 def add_controlled_gate(circuit: Builder, gate: Bloq, control: int, wires: Wires) -> bool:
-    """Apply `gate` if `control` is set. Return False, having done nothing, if it is not a gate."""
+    """Add `gate` on `wires` to `circuit`, to act only if `control` is set.
+
+    Returns:
+        False, having done nothing, if `gate` is not in the gate set.
+    """
     with circuit.scope():
         if gate in _ONE_GATE:
             circuit.place(_ONE_GATE[gate], control, wires)
@@ -61,7 +64,7 @@ def add_controlled_gate(circuit: Builder, gate: Bloq, control: int, wires: Wires
     return True
 
 
-def _add_controlled_turn(circuit: Builder, gate: Any, control: int, wires: Wires) -> None:
+def _add_controlled_turn(circuit: Builder, gate: Bloq, control: int, wires: Wires) -> None:
     """Qualtran counts a controlled X or Y rotation as one rotation, and loses its precision."""
     is_power = isinstance(gate, XPowGate | YPowGate)
     angle, eps = (math.pi * gate.exponent, gate.eps / 2) if is_power else (gate.angle, gate.eps)

@@ -10,7 +10,7 @@ _Value = TypeVar("_Value")
 
 @frozen(cache_hash=True)
 class Deferred(Generic[_Value]):
-    """`functools.partial`, but compared by value, so that it can be a field of a Bloq.
+    """Like `partial(function, *arguments)`, but compared by value, so it can be a Bloq's field.
 
     >>> Deferred(pow, (2,))(10), Deferred(pow, (2,)) == Deferred(pow, (2,))
     (1024, True)

@@ -20,7 +20,10 @@ class _Programmed(Protocol):
 
 @lru_cache(maxsize=8192)
 def program_of(bloq: Bloq, counting: bool) -> Program | None:
-    """The calls that `bloq` makes, or None for a gate."""
+    """The calls that `bloq` makes, or None for a gate.
+
+    With `counting`, equal rounds are one call with a multiplicity, and angles may be symbols.
+    """
     if isinstance(bloq, _Programmed):
         return bloq.program(counting=counting)
     if isinstance(bloq, Toffoli | TwoBitCSwap | TwoBitSwap):
@@ -49,7 +52,7 @@ def work_qubits(bloq: Bloq) -> Size:
 
 
 def most_qubits(calls: Iterable[Call], at_least: Size = 0) -> Size:
-    """The most qubits that are held at once during `calls`."""
+    """The most qubits that are held at once during `calls`, or `at_least` if that is more."""
     needs = dict.fromkeys(call.in_use + work_qubits(call.bloq) for call in calls)
     return reduce(larger, needs, at_least)
 

@@ -33,7 +33,7 @@ CONTROLLED_PAULI = {"X": CNOT, "Y": CY, "Z": CZ}
 
 
 def power_of_i(power: int) -> Bloq:
-    """The global phase i ** power, which is a Clifford gate under control."""
+    """The global phase i ** `power`, which is a Clifford gate under control."""
     return basic_gates.GlobalPhase(exponent=(power % 4) / 2)
 
 
@@ -45,11 +45,12 @@ class Rotation:
     `exact` keeps the digits that `angle`, a double, loses.
     """
 
-    eps: Any
+    eps: float
     exact: Angle
 
     @classmethod
     def by(cls, angle: Angle, eps: float) -> Self:
+        """The rotation by `angle`, to be synthesised to the precision `eps`."""
         make: Any = cls
         if isinstance(angle, sympy.Expr):
             return make(angle=angle, eps=eps, exact=angle)
@@ -57,9 +58,11 @@ class Rotation:
         return make(angle=float(exact), eps=eps, exact=exact)
 
     def adjoint(self) -> Self:
+        """The rotation by the opposite angle."""
         return self.by(-self.exact, self.eps)
 
-    def my_static_costs(self, cost_key: CostKey) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> GateCounts:
+        """One rotation, if Qualtran's `cost_key` asks for gates."""
         return GateCounts(rotation=1) if isinstance(cost_key, QECGatesCost) else NotImplemented
 
 
@@ -85,12 +88,16 @@ class RotationZ(Rotation, basic_gates.Rz):
 
 @frozen(kw_only=True)
 class Phase(basic_gates.GlobalPhase):
-    """The global phase exp(i angle): free by itself, a rotation to `eps` under control."""
+    """The global phase exp(i angle): free by itself, a rotation to `eps` under control.
+
+    `exact` is the angle with the digits that `exponent`, a double, loses.
+    """
 
     exact: Real = field(eq=False, repr=False, default=Fraction(0))
 
     @classmethod
     def by(cls, angle: Real, eps: float) -> "Phase":
+        """The phase exp(i `angle`), whose controlled form has the precision `eps`."""
         exact = reduced(angle)
         make: Any = cls
         return make(exponent=float(exact) / math.pi, eps=eps, exact=exact)

@@ -12,6 +12,7 @@ class Call(NamedTuple):
     """One use of a Bloq.
 
     Attributes:
+        bloq: The callee.
         wires: All of its registers, joined in the order of its signature.
         in_use: How many wires the caller holds. The callee's work qubits lie above them.
         times: How many calls this one stands for; always 1 unless only counting.
@@ -32,6 +33,7 @@ Program = tuple[Call, ...]
 
 
 def inverted(program: Program) -> Program:
+    """The adjoint of `program`: its calls in reverse order, each one inverted."""
     return tuple(Call(call.bloq.adjoint(), *call[1:]) for call in reversed(program))
 
 

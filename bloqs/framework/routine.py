@@ -6,9 +6,10 @@ from typing import Any, ClassVar
 
 import qualtran
 from attrs import frozen
-from qualtran import Bloq, BloqBuilder, CtrlSpec, QAny, QBit, Register, Side, Signature
+from qualtran import Bloq, BloqBuilder, CtrlSpec, QAny, QBit, Register, Side, Signature, SoquetT
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
-from qualtran.resource_counting import CostKey, QubitCount
+from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
+from qualtran.simulation.classical_sim import ClassicalValT
 
 from bloqs.framework import gates
 from bloqs.framework.builder import Builder
@@ -43,7 +44,12 @@ class Routine(Bloq):
         return _signature(tuple(self.registers.items()), self.outputs)
 
     def program(self, *, counting: bool, controlled: bool = False) -> Program:
-        """The calls that `build` makes. A control, if there is one, is wire 0."""
+        """The calls that `build` makes.
+
+        Args:
+            counting: Only costs are wanted, so equal rounds are one call with a multiplicity.
+            controlled: Give the calls of the controlled form, whose control is wire 0.
+        """
         return self._record(counting, controlled).finish()
 
     def wire_names(self) -> dict[int, str]:
@@ -52,7 +58,7 @@ class Routine(Bloq):
 
     def _record(self, counting: bool, controlled: bool) -> Builder:
         start: Size = int(controlled)
-        registers: dict[str, Any] = {}
+        registers: dict[str, Wires | list[Wires]] = {}
         for name, spec in self.registers.items():
             size = spec[0] * spec[1] if isinstance(spec, tuple) else spec
             wires = wire_range(start, size)
@@ -63,29 +69,30 @@ class Routine(Bloq):
             self.build(circuit, **registers)
         return circuit
 
-    def build_composite_bloq(self, bb: BloqBuilder, **soqs: Any) -> dict[str, Any]:
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         if self.is_symbolic():
             raise qualtran.DecomposeTypeError(f"{self} is symbolic, so it has costs but no gates.")
         return add_program(bb, self, program_of(self, False) or (), soqs)
 
-    def build_call_graph(self, ssa: Any) -> dict[Bloq, Size]:
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, Size]:
         counts: dict[Bloq, Size] = {}
         for call in program_of(self, True) or ():
             counts[call.bloq] = counts.get(call.bloq, 0) + call.times
         return counts
 
     def is_symbolic(self) -> bool:
+        """Whether a size or a count is a symbol, so that there are costs but no gates."""
         calls = program_of(self, True) or ()
         return is_symbolic(register_bits(self), *(call.times for call in calls))
 
-    def my_static_costs(self, cost_key: CostKey) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> Size:
         # Qualtran's own count would decompose every step.
         return width(self) if isinstance(cost_key, QubitCount) else NotImplemented
 
     def adjoint(self) -> Bloq:
         return Inverse(self)
 
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, qualtran.AddControlledT]:
         controlled = Controlled(self)
         return get_ctrl_system_1bit_cv_from_bloqs(
             self,
@@ -95,7 +102,7 @@ class Routine(Bloq):
             ctrl_reg_name=controlled.signature[0].name,
         )
 
-    def on_classical_vals(self, **vals: Any) -> Any:
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
         return self.decompose_bloq().on_classical_vals(**vals)
 
 
@@ -174,7 +181,7 @@ def unwrap(bloq: Bloq) -> Bloq:
 
 
 @lru_cache(maxsize=8192)
-def _signature(specs: tuple[tuple[str, Any], ...], outputs: tuple[str, ...]) -> Signature:
+def _signature(specs: tuple[tuple[str, Size], ...], outputs: tuple[str, ...]) -> Signature:
     registers = []
     for name, spec in specs:
         count, size = spec if isinstance(spec, tuple) else (None, spec)

@@ -6,12 +6,12 @@ Counting lets one round, or one step, stand for many. That is right only if thei
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from attrs import field, frozen
 from qualtran import Bloq, Signature
 from qualtran.bloqs.bookkeeping import Allocate, Free, Join, Split
-from qualtran.resource_counting import CostKey, QECGatesCost, get_cost_value
+from qualtran.resource_counting import CostKey, QECGatesCost, SympySymbolAllocator, get_cost_value
 
 from bloqs.framework import gates
 from bloqs.framework.angles import ANY_ANGLE
@@ -24,16 +24,18 @@ _Kind = tuple[str, Hashable]
 
 
 class Skeleton(NamedTuple):
-    """How many non-Clifford gates of each kind some calls make, and the most qubits they hold."""
+    """How many non-Clifford `gates` of each kind some calls make, and their most `qubits`."""
 
     gates: dict[_Kind, Size]
     qubits: Size
 
     @classmethod
     def of(cls, calls: Sequence[Call]) -> "Skeleton":
+        """The skeleton of `calls`."""
         return cls(dict(_gates_of_calls(calls)), most_qubits(calls))
 
     def stands_for(self, other: "Skeleton") -> bool:
+        """Whether `other` has the same gates, on no more qubits."""
         return self.gates == other.gates and larger(self.qubits, other.qubits) == self.qubits
 
     def __str__(self) -> str:
@@ -54,7 +56,13 @@ def samples(count: int) -> list[int]:
 
 
 def require_alike(first: Sequence[Call], later: Sequence[Call], noun: str, number: int) -> None:
-    """Refuse a `later` round or step that would be miscounted as the `first`."""
+    """Refuse a `later` round or step that would be miscounted as the `first`.
+
+    The message calls it by its `noun`, such as "step", and its `number`.
+
+    Raises:
+        ValueError: If the skeleton of `first` does not stand for that of `later`.
+    """
     if [call.unwired for call in first] == [call.unwired for call in later]:
         return
     counted, true = Skeleton.of(first), Skeleton.of(later)
@@ -100,10 +108,10 @@ class _Alike(Bloq):
     skeleton: Hashable = field(repr=False)
     bloq: Bloq = field(eq=False, repr=False)
 
-    def build_call_graph(self, ssa: Any) -> Any:
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, Size]:
         return self.bloq.build_call_graph(ssa)
 
-    def my_static_costs(self, cost_key: CostKey) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> object:
         return self.bloq.my_static_costs(cost_key)
 
     def __str__(self) -> str:
@@ -111,7 +119,7 @@ class _Alike(Bloq):
 
 
 def generalize_data(bloq: Bloq) -> Bloq | None:
-    """A Qualtran generalizer that forgets angles, tables, global phases and bookkeeping.
+    """A Qualtran generalizer: `bloq` without angles, tables, global phases and bookkeeping.
 
     Under it, the call graph of each Routine equals its decomposition, so Qualtran's
     `assert_equivalent_bloq_counts` passes.

@@ -32,7 +32,7 @@ _STOCK: dict[Bloq, cirq.Gate] = {
 
 
 def layout(bloq: Bloq) -> list[cirq.Qid]:
-    """The qubit of each wire: `system` on `LineQubit`s, and the rest named for their registers."""
+    """The qubit of each wire of `bloq`: `LineQubit`s for `system`, and named ones for the rest."""
     qubits: list[cirq.Qid] = []
     for register in bloq.signature:
         size = register.total_bits()
@@ -44,7 +44,7 @@ def layout(bloq: Bloq) -> list[cirq.Qid]:
 
 
 def register_qubits(bloq: Bloq) -> dict[str, list[cirq.Qid]]:
-    """The qubits of each register in `layout`."""
+    """The qubits that `layout` gives to each register of `bloq`."""
     qubits = iter(layout(bloq))
     return {
         register.name: [next(qubits) for _ in range(register.total_bits())]
@@ -79,7 +79,7 @@ def operations(
 
 
 def to_circuit(bloq: Bloq) -> cirq.Circuit:
-    """`operations` as a circuit that holds every qubit of the `layout`."""
+    """The `operations` of `bloq`, as a circuit that holds every qubit of its `layout`."""
     listed = list(operations(bloq))
     used = {qubit for operation in listed for qubit in operation.qubits}
     return cirq.Circuit([cirq.I(qubit) for qubit in layout(bloq) if qubit not in used], listed)

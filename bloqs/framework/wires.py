@@ -4,6 +4,7 @@ from itertools import product
 from typing import Any, TypeAlias
 
 import sympy
+from sympy.printing.latex import LatexPrinter
 
 Wires: TypeAlias = tuple[int, ...]
 
@@ -30,11 +31,12 @@ SYMBOLIC_WIRES: Wires = _SymbolicWires()
 
 
 def is_symbolic(*sizes: Size) -> bool:
+    """Whether any of `sizes` is a sympy expression."""
     return any(isinstance(size, sympy.Basic) for size in sizes)
 
 
 def wire_range(start: Size, size: Size) -> Wires:
-    """`size` consecutive wires."""
+    """`size` consecutive wires from `start` on."""
     if is_symbolic(size):
         return SYMBOLIC_WIRES
     first = 0 if is_symbolic(start) else start
@@ -42,7 +44,7 @@ def wire_range(start: Size, size: Size) -> Wires:
 
 
 def split(wires: Wires, *sizes: Size) -> list[Wires]:
-    """Consecutive parts of `wires`, from its start.
+    """Consecutive parts of `wires` with these `sizes`, from its start.
 
     >>> split((4, 5, 6, 7), 1, 0, 3)
     [(4,), (), (5, 6, 7)]
@@ -62,7 +64,7 @@ def chunks(wires: Wires, count: int, size: Size) -> list[Wires]:
 
 
 class CeilLog2(sympy.Function):
-    """`bits_for` of a symbol. Unlike sympy's ceiling of a logarithm, it is exact at any size."""
+    """`bits_for` a symbolic number of `values`. Unlike sympy's own, it is exact at any size."""
 
     is_integer = True
     is_nonnegative = True
@@ -75,7 +77,7 @@ class CeilLog2(sympy.Function):
     def _imp_(values: float) -> int:
         return bits_for(int(values))
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         text = rf"\left\lceil \log_2 {printer.parenthesize(self.args[0], 100)} \right\rceil"
         return f"{text}^{{{exp}}}" if exp else text
 
@@ -92,6 +94,7 @@ def bits_for(values: Size) -> Size:
 
 
 def larger(first: Size, second: Size) -> Size:
+    """The larger of the sizes `first` and `second`, which may be symbolic."""
     if not is_symbolic(first, second):
         return max(first, second)
     # sympy's own Max is slow, and keeps many arguments that can never be the largest.

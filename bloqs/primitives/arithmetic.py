@@ -43,7 +43,10 @@ class Comparison(Routine):
 
 
 def is_greater(circuit: Builder, x: Wires, y: Wires, bitsize: Size, tie: int | None = None) -> int:
-    """A wire that says x > y, for the rest of the scope. `tie` is the answer if they are equal."""
+    """A wire that says `x` > `y`, for the rest of the scope of `circuit`.
+
+    Both have `bitsize` bits. If they are equal, the answer is the wire `tie`, or else zero.
+    """
     if tie is None:
         (tie,) = circuit.work(1)
     if bitsize == 0:
@@ -77,7 +80,10 @@ class Increment(Routine):
 
 
 def adder(bitsize: int) -> Bloq:
-    """(x, y) to (x, x + y). Qualtran's `Add` reports a negative count of CNOTs at one bit."""
+    """(x, y) to (x, x + y). Qualtran's `Add` reports a negative count of CNOTs at one bit.
+
+    Both numbers have `bitsize` bits, and the sum wraps around.
+    """
     return Add(QUInt(bitsize)) if bitsize > 1 else Transversal(gates.CNOT, 1)
 
 
@@ -86,6 +92,8 @@ class Multiplication(Routine):
     """x times y modulo 2 ** product_bitsize, by shifts and additions.
 
     Qualtran's `Product` has a cost but no circuit.
+
+    The registers have `x_bitsize`, `y_bitsize` and `product_bitsize` bits.
 
     Registers:
         x, y: Unsigned numbers, left as they were.

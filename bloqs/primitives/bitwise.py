@@ -38,7 +38,7 @@ class Transversal(Routine):
 
 
 def spread(circuit: Builder, register: Wires, bitsize: Size) -> None:
-    """Hold `register` in the uniform superposition for the rest of the scope."""
+    """Hold `register`, of `bitsize` bits, in uniform superposition for the scope of `circuit`."""
     if bitsize != 0:
         circuit.compute(Transversal(gates.H, bitsize), register)
 
@@ -90,12 +90,12 @@ class ZeroPrefixes(Routine):
 
 
 def is_zero(circuit: Builder, register: Wires, bitsize: Size) -> int:
-    """A wire that says `register` is zero, for the rest of the scope."""
+    """A wire that says `register`, of `bitsize` bits, is zero, for the scope of `circuit`."""
     return circuit.computed(ZeroPrefixes(bitsize), register)[-1]
 
 
 def is_nonzero(circuit: Builder, register: Wires, bitsize: Size) -> int:
-    """A wire that says `register` is not zero, for the rest of the scope."""
+    """A wire that says `register`, of `bitsize` bits, is not zero, for the scope of `circuit`."""
     flag = is_zero(circuit, register, bitsize)
     circuit.compute(gates.X, flag)
     return flag

@@ -23,7 +23,7 @@ from bloqs.primitives.prepare import RotationPrepare
 
 @frozen(cache_hash=True)
 class RotationDraw:
-    """Exact and narrow, with two rotations for each of the `count` words."""
+    """Exact and narrow, with two rotations of precision `eps` for each of the `count` words."""
 
     count: int
     eps: float
@@ -32,6 +32,7 @@ class RotationDraw:
 
     @property
     def ancilla_bitsize(self) -> int:
+        """The qubits that the draw can leave dirty."""
         return bits_for(self.count)
 
     def word(
@@ -42,6 +43,18 @@ class RotationDraw:
         words: Sequence[int],
         bitsize: int,
     ) -> Wires:
+        """Draw a word, and hold it for the rest of the scope.
+
+        Args:
+            circuit: Takes the gates.
+            ancilla: `ancilla_bitsize` wires that start at zero.
+            weights: In proportion to the probability of each word.
+            words: What may be drawn.
+            bitsize: The bits of a word.
+
+        Returns:
+            The wires of the word.
+        """
         index = RotationPrepare((tuple(weights),), self.eps).draw(circuit, ancilla)
         return looked_up(circuit, tuple(words), bitsize, index)
 
@@ -51,6 +64,7 @@ class AliasDraw:
     """Alias sampling with no rotation: a random slot gives one of its two words.
 
     Args:
+        count: The number of words.
         keep_bitsize: The bits of the number that chooses between the two, at least 2.
         rows: The rows of the grid of slots. With 0 the table is read by unary
             iteration, which takes few qubits, but is paid for again to erase the word.
@@ -82,6 +96,7 @@ class AliasDraw:
 
     @property
     def ancilla_bitsize(self) -> int:
+        """The qubits that the draw can leave dirty: a slot's number, and a uniform number."""
         return sum(map(bits_for, self._grid)) + self.keep_bitsize
 
     def word(
@@ -92,6 +107,7 @@ class AliasDraw:
         words: Sequence[int],
         bitsize: int,
     ) -> Wires:
+        """As `RotationDraw.word(circuit, ancilla, weights, words, bitsize)`."""
         rows, columns = self._grid
         row, column, uniform = split(ancilla, bits_for(rows), bits_for(columns), self.keep_bitsize)
         table, size = self._table(weights, words, bitsize), self.keep_bitsize + 2 * bitsize

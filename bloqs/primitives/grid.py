@@ -65,12 +65,12 @@ class OneHot(Routine):
 
 
 def decoded(circuit: Builder, x: Wires, count: int, control: Wires = ()) -> Wires:
-    """`x` as one of `count` wires for the rest of the scope, or as none if `control` is off."""
+    """`x` as one of `count` wires for the scope of `circuit`, or as none if `control` is off."""
     return circuit.computed(Controlled(OneHot(count)) if control else OneHot(count), control, x)
 
 
 class Quadratic(NamedTuple):
-    """One bit of a table: a parity plus products of two parities, modulo 2.
+    """One bit of a table: the parity `linear` plus `products` of two parities, modulo 2.
 
     A parity is a bit set over the rows' wires followed by the columns'.
     """
@@ -80,7 +80,9 @@ class Quadratic(NamedTuple):
 
     @classmethod
     def of(cls, ones: Iterable[int], rows: int, columns: int) -> "Quadratic":
-        """The bit that is set in the cells `ones`, numbered row by row: `rows` // 2 Ands at most.
+        """The bit that is set in the cells `ones` of a grid, with at most `rows` // 2 products.
+
+        Cells are numbered row by row, and a row has `columns` of them.
 
         >>> len(Quadratic.of([0, 4, 8], rows=3, columns=3).products)
         1
@@ -116,6 +118,8 @@ def _outer_products(matrix: dict[int, int]) -> list[tuple[int, int]]:
 class GridLookup(Routine):
     """Writes the `bits` of one cell, with an And for each of their products.
 
+    `hot_bitsize` is the number of rows and columns together.
+
     Registers:
         hot: The decoded row, then the decoded column.
         junk: The products that the adjoint needs, in order to be free.
@@ -129,7 +133,13 @@ class GridLookup(Routine):
 
     @classmethod
     def of(cls, table: Sequence[int], word_bitsize: int, rows: int) -> "GridLookup":
-        """A lookup whose Ands do not depend on the values in `table`, which fills the grid."""
+        """A lookup whose Ands do not depend on the values that it holds.
+
+        Args:
+            table: The word of each cell, row by row. It fills the grid.
+            word_bitsize: The bits of a word.
+            rows: The rows of the grid.
+        """
         columns = len(table) // rows
         entries = [(cell, word) for cell, word in enumerate(table) if word]
         bits = []
@@ -148,7 +158,7 @@ class GridLookup(Routine):
         return {"hot": self.hot_bitsize, "junk": self.junk_bitsize, "word": len(self.bits)}
 
     def read(self, circuit: Builder, hot: Wires) -> Wires:
-        """The word, for the rest of the scope."""
+        """The word of the cell that `hot` names, for the rest of the scope of `circuit`."""
         return circuit.computed(self, hot, circuit.work(self.junk_bitsize))
 
     def build(self, circuit: Builder, hot: Wires, junk: Wires, word: Wires) -> None:

@@ -15,7 +15,7 @@ _AND_NOT = And(1, 0)
 def iterate(
     circuit: Builder, index: Wires, count: int, visit: Callable[[int, Wires], None]
 ) -> None:
-    """Call `visit(i, flag)` for each i below `count`, with `flag` set just where `index` is i.
+    """In `circuit`, call `visit(i, flag)` for i below `count`, with `flag` set if `index` is i.
 
     It takes count - 1 Ands under the circuit's control and one fewer without, when a lone entry's
     flag is (). An index of `count` or more acts as some valid index.
@@ -50,7 +50,7 @@ def iterate(
 
 @frozen(cache_hash=True)
 class Lookup(Routine):
-    """Writes `table[address]` into `word`.
+    """Writes `table[address]` into `word`, which has `word_bitsize` bits.
 
     Qualtran's `QROM` shortens its circuit to suit the data, and all our steps must cost the same.
 
@@ -100,13 +100,16 @@ class Lookup(Routine):
 def looked_up(
     circuit: Builder, table: tuple[int, ...], bitsize: int, address: Wires, control: Wires = ()
 ) -> Wires:
-    """`table[address]` for the rest of the scope, or zero if a given `control` is off."""
+    """`table[address]`, as `bitsize` wires, for the rest of the scope of `circuit`.
+
+    It is zero if a `control` is given and is off.
+    """
     lookup = Lookup(table, bitsize)
     return circuit.computed(Controlled(lookup) if control else lookup, control, address)
 
 
 def word_of(bits: list[bool]) -> int:
-    """The table entry that sets these wires.
+    """The table entry with these `bits`, the most significant first.
 
     >>> word_of([True, True, False])
     6
@@ -119,6 +122,11 @@ class SelectPaulis(Routine):
     """Applies Pauli string number `index`, with its sign. It is its own inverse.
 
     Qualtran's `SelectPauliLCU` fails on one string and takes dense strings, a gate for each qubit.
+
+    Attributes:
+        strings: The Pauli strings.
+        negative: For each, whether it has a minus sign.
+        system_bitsize: The qubits of `system`.
 
     Registers:
         index: The number of a string. It is absent if there is only one.

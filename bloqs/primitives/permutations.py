@@ -20,7 +20,7 @@ def _packed(values: list[int], bitsize: int) -> int:
 
 @frozen
 class PermutationState(Routine):
-    """From zero `keys`, draws a permutation of `count` things by sorting random keys.
+    """From zero `keys` of `key_bitsize` bits, draws a permutation of `count` things by sorting.
 
     Where no collision is flagged, each permutation has probability `success` / count!.
 
@@ -115,6 +115,7 @@ class FactorialProduct(Routine):
 
     @property
     def product_bitsize(self) -> int:
+        """Enough bits for any value below k!."""
         return bits_for(math.factorial(self.count))
 
     @property
@@ -123,6 +124,7 @@ class FactorialProduct(Routine):
 
     @property
     def partials_bitsize(self) -> int:
+        """The bits of all the partial products together."""
         return sum(self._partial_bitsizes)
 
     @property

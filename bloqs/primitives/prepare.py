@@ -33,18 +33,22 @@ class Prepare(Routine):
 
     @property
     @abc.abstractmethod
-    def index_bitsize(self) -> int: ...
+    def index_bitsize(self) -> int:
+        """The bits of the index that is drawn."""
 
     @property
     def address_bitsize(self) -> int:
+        """The bits of `address`, which is absent if there is one row of weights."""
         return 0
 
     @property
     def ancilla_bitsize(self) -> int:
+        """The bits of `ancilla`, the index included."""
         return self.index_bitsize
 
     @property
     def junk_bitsize(self) -> int:
+        """The bits of `junk`."""
         return 0
 
     @property
@@ -61,7 +65,7 @@ class Prepare(Routine):
         }
 
     def draw(self, circuit: Builder, ancilla: Wires, address: Wires = ()) -> Wires:
-        """The index, for the rest of the scope."""
+        """Draw into `ancilla` by row `address`, and return the index for the scope of `circuit`."""
         if self.index_bitsize:
             circuit.compute(self, address, ancilla, circuit.work(self.junk_bitsize))
         return ancilla[: self.index_bitsize]
@@ -72,6 +76,8 @@ class UniformPrepare(Prepare):
     """`count` equal weights, by one exact round of amplitude amplification, up to a global phase.
 
     Qualtran's `PrepareUniformSuperposition` has no way to set the precision of its rotations.
+
+    Its two rotations have the precision `eps`.
 
     Registers:
         ancilla: The index.
@@ -118,6 +124,8 @@ class _WeightedPrepare(Prepare):
 @frozen(cache_hash=True)
 class RotationPrepare(_WeightedPrepare):
     """Any weights, exactly, with a rotation for each and no junk: the choice for short tables.
+
+    Each rotation has the precision `eps`.
 
     Registers:
         address: Chooses the row of `weights`, if there are several.
@@ -209,9 +217,13 @@ def _alias_row(weights: tuple[Real, ...], keep_bitsize: int) -> tuple[int, ...]:
 
 
 def scale(circuit: Builder, prepare: Prepare, ancilla: Wires, address: Wires = ()) -> None:
-    """Multiply the block by a factor in [-1, 1], given a `prepare` of its `scale_weights`."""
+    """Multiply the block by a factor in [-1, 1], given a `prepare` of its `scale_weights`.
+
+    The gates go to `circuit`, and `ancilla` and `address` are as in `Prepare.draw`.
+    """
     circuit.add(gates.Z, prepare.draw(circuit, ancilla, address))
 
 
 def scale_weights(factor: Real) -> tuple[Real, Real]:
+    """The two weights whose signed mean is `factor`."""
     return (1 + factor, 1 - factor)

@@ -14,9 +14,9 @@ from bloqs.pauli_strings import PauliString
 
 @frozen(cache_hash=True)
 class MultiplexedRotation(Routine):
-    """Rotates `target` by `angles[address]`: one rotation for each address, and no Toffoli.
+    """Rotates `target` about `axis` by `angles[address]`, with no Toffoli.
 
-    The number of angles is a power of two.
+    It takes one rotation of precision `eps` for each angle. Their number is a power of two.
 
     Registers:
         address: The number of an angle. It is absent if there is only one.
@@ -56,7 +56,7 @@ def _walsh_spectrum(values: Sequence[Angle]) -> list[Angle]:
 
 
 def as_z(circuit: Builder, string: PauliString, system: Wires) -> int:
-    """Change basis for the rest of the scope, so that `string` is Z on the wire returned."""
+    """For the scope of `circuit`, turn `string` on `system` into Z on the wire returned."""
     last = system[string[-1][0]]
     for qubit, letter in string:
         if letter == "Y":
@@ -71,6 +71,12 @@ def as_z(circuit: Builder, string: PauliString, system: Wires) -> int:
 @frozen(cache_hash=True)
 class PauliRotations(Routine):
     """exp(-i angle sum_j weight_j P_j) for commuting strings P_j, with one rotation for each.
+
+    Attributes:
+        terms: Each string with its weight.
+        angle: Multiplies every weight.
+        system_bitsize: The qubits of `system`.
+        eps: The precision of each rotation.
 
     Registers:
         system: What the strings act on.

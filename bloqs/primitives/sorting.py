@@ -23,7 +23,7 @@ _SHORTEST_KNOWN = {
 
 @cache
 def comparators(count: int) -> tuple[tuple[int, int], ...]:
-    """A short sorting network: the best known up to 16 values but for 13, then Batcher's.
+    """The pairs of a network that sorts `count` values. The best known up to 16, but for 13.
 
     >>> [len(comparators(count)) for count in range(1, 13)]
     [0, 1, 3, 5, 9, 12, 16, 19, 25, 29, 35, 39]
@@ -88,6 +88,7 @@ class SortingNetwork(Routine):
 
     @property
     def record_bitsize(self) -> int:
+        """The number of comparators."""
         return len(comparators(self.count))
 
     @property
@@ -121,6 +122,7 @@ class TimeOrderedState(Routine):
 
     @property
     def record_bitsize(self) -> int:
+        """The number of comparators."""
         return len(comparators(self.count))
 
     @property

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 
 
 def whole_number(text: str) -> int:
-    """
+    """The number that `text` gives as digits, a multiple of a power of ten, or a power of two.
+
     >>> whole_number("12"), whole_number("1e4"), whole_number("2^40")
     (12, 10000, 1099511627776)
     """
@@ -49,7 +50,7 @@ _PLANNING: dict[str, dict[str, Any]] = {
 def add_problem_arguments(
     parser: argparse.ArgumentParser, *, without: tuple[str, ...] = ()
 ) -> None:
-    """The file, and the planner's options other than those in `without`."""
+    """Give `parser` the file, and the planner's options other than those in `without`."""
     parser.add_argument("file", metavar="FILE", help="a problem file, or example:NAME")
     parser.add_argument(
         "--set",
@@ -66,12 +67,13 @@ def add_problem_arguments(
 
 
 def planning_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for `plan` that were given."""
+    """The keywords for `plan` that were given among `arguments`."""
     given = {name: getattr(arguments, name, None) for name in _PLANNING}
     return {name: value for name, value in given.items() if value is not None}
 
 
 def overrides(arguments: argparse.Namespace) -> dict[str, float]:
+    """The value of each parameter that `arguments` change with --set."""
     values = {}
     for setting in arguments.set:
         name, _, value = setting.partition("=")
@@ -83,6 +85,7 @@ def overrides(arguments: argparse.Namespace) -> dict[str, float]:
 
 
 def load_problem(arguments: argparse.Namespace) -> "Problem":
+    """The problem in the file that `arguments` name, with their overrides."""
     from magnus_ft.problem import load
 
     return load(arguments.file, overrides=overrides(arguments))

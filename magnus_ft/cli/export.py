@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Give `parser` the planner's options, and the choice of a part and a format."""
     add_problem_arguments(parser)
     add_part_arguments(parser)
     group = parser.add_argument_group("output")
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Write the part that `arguments` name, and return the exit status."""
     subject = plan_or_problem(arguments)
     from magnus_ft.output.export import FORMATS, chosen_format, export
 

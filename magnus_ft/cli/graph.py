@@ -13,6 +13,7 @@ from magnus_ft.output.drawing_formats import DRAWING_FORMATS, drawing_format
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Give `parser` the planner's options, and the choice of a part and a drawing."""
     add_problem_arguments(parser)
     add_part_arguments(parser)
     add = parser.add_argument_group("drawing").add_argument
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Draw the part that `arguments` name, and return the exit status."""
     _check(arguments)
     subject = "calls" if arguments.wiring is None else "wiring"
     path = destination(arguments, f"{subject}.{arguments.format or 'svg'}")

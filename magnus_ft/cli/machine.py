@@ -1,7 +1,6 @@
 """The arguments that describe the hardware."""
 
 import argparse
-from typing import Any
 
 _OPTIONS = {
     "error_rate": ("P", "of one physical operation (default 1e-3)"),
@@ -10,8 +9,8 @@ _OPTIONS = {
 }
 
 
-def add_machine_arguments(parser: argparse.ArgumentParser) -> Any:
-    """Add them as a group, and return it."""
+def add_machine_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Add them to `parser` as a group, and return that."""
     group = parser.add_argument_group("physical cost")
     for name, (metavar, text) in _OPTIONS.items():
         group.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=metavar, help=text)
@@ -19,7 +18,7 @@ def add_machine_arguments(parser: argparse.ArgumentParser) -> Any:
 
 
 def machine_options(arguments: argparse.Namespace) -> dict[str, float]:
-    """The keywords for `physical_cost` that were given, checked before any planning."""
+    """The keywords for `physical_cost` among `arguments`, checked before any planning."""
     from magnus_ft.costs.physical import Machine
 
     given = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}

@@ -26,6 +26,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command. It raises InputError where argparse would exit."""
     parser = _Parser(
         prog="magnus-ft",
         description="Compile a time-dependent Hamiltonian to a fault-tolerant circuit and cost it.",
@@ -60,6 +61,7 @@ def _plain_warnings() -> Iterator[None]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command in `argv`, by default the process's own, and return the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A title may hold characters that the terminal's encoding lacks.

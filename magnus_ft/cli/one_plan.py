@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 def add_part_arguments(parser: argparse.ArgumentParser) -> None:
+    """Give `parser` the choice of a part of the circuit, and of its step."""
     parser.epilog = "FILE may also be a plan saved by export --format plan."
     add = parser.add_argument_group("part of the circuit").add_argument
     parts = ("oracle", "generator", "step", "evolution")
@@ -21,7 +22,7 @@ def add_part_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def saved_plan(arguments: argparse.Namespace) -> "Plan | None":
-    """The plan in FILE, or None if that holds a problem."""
+    """The plan in the file that `arguments` name, or None if that holds a problem."""
     from magnus_ft.planning.plans.plan_file import is_saved_plan
 
     if not is_saved_plan(arguments.file):
@@ -36,11 +37,12 @@ def saved_plan(arguments: argparse.Namespace) -> "Plan | None":
 
 
 def plan_or_problem(arguments: argparse.Namespace) -> "Plan | Problem":
-    """What FILE holds. A command reads it first, so that a bad file waits for no import."""
+    """What the file of `arguments` holds. Read it first, so a bad file waits for no import."""
     return saved_plan(arguments) or load_problem(arguments)
 
 
 def one_plan(subject: "Plan | Problem", arguments: argparse.Namespace) -> "Plan":
+    """`subject` if it is a plan, and else its cheapest plan under the options in `arguments`."""
     if isinstance(subject, magnus_ft.Plan):
         return subject
     return magnus_ft.plan(subject, **planning_options(arguments))

@@ -11,6 +11,7 @@ from magnus_ft.cli.machine import add_machine_arguments, machine_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Give `parser` the options of the planner, the comparison and the machine."""
     add_problem_arguments(parser)
     parser.add_argument("-o", "--output", metavar="PATH", help="default NAME-report.html")
     comparison = parser.add_mutually_exclusive_group()
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Write the report that `arguments` ask for, and return the exit status."""
     path = destination(arguments, "report.html")
     problem = load_problem(arguments)
     from magnus_ft.output.report import report

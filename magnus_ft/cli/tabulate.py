@@ -16,6 +16,7 @@ _FORMS = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
+    """Give `parser` the options for tables and for physical costs."""
     parser.add_argument("--table", choices=_FORMS.values(), help="give the tables in this form")
     parser.add_argument(
         "-o", "--output", metavar="PATH", help="write the tables to a .csv, .md or .tex file"
@@ -27,7 +28,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def tabulate(arguments: argparse.Namespace, planner: str) -> int:
-    """Run the function of `magnus_ft` named `planner`, and print or write its plans."""
+    """Print or write the plans that `planner`, "estimate" or "compare", gives for `arguments`."""
     form = _table_form(arguments)
     options = planning_options(arguments)
     # With options, a saved plan stands for its problem.

@@ -16,7 +16,7 @@ from qualtran.surface_code import (
     SimpleDataBlock,
 )
 
-from magnus_ft.costs.rollup import Cost
+from magnus_ft.costs.rollup import Cost, Planned
 from magnus_ft.costs.synthesis import T_PER_TOFFOLI
 from magnus_ft.errors import InputError
 from magnus_ft.support.faults import shown
@@ -71,6 +71,7 @@ class PhysicalCost:
     """One run of a circuit, fed by one CCZ factory with catalysed conversion to T states.
 
     Attributes:
+        machine: What was assumed.
         code_distance: Of the data qubits.
         factory_distances: Of the factory's two levels of distillation.
         physical_qubits: For the data, its routing space and the factory.
@@ -87,20 +88,30 @@ class PhysicalCost:
 
     @property
     def meets_budget(self) -> bool:
+        """Whether a run fails no more often than the machine's failure budget allows."""
         return self.failure_probability <= self.machine.failure_budget
 
     def to_dict(self) -> dict[str, Any]:
+        """The `physical` entry of a plan in the command line's JSON."""
         own = attrs.asdict(self)
         machine = own.pop("machine")
         return {**own, "meets_budget": self.meets_budget, **machine}
 
 
-def physical_cost(plan_or_cost: Any, **machine: float) -> PhysicalCost:
+def physical_cost(plan_or_cost: Planned | Cost, **machine: float) -> PhysicalCost:
     """The layout with the fewest qubit-seconds that meets the failure budget.
 
-    The keywords are those of `Machine`: `error_rate=1e-3`, `cycle_time=1e-6` and
-    `failure_budget=0.01`. If no factory is good enough, the result is about the most reliable
-    layout there is, and `meets_budget` is False.
+    Args:
+        plan_or_cost: A plan, or a `Cost` without symbols.
+        machine: The keywords of `Machine`: `error_rate=1e-3`, `cycle_time=1e-6` and
+            `failure_budget=0.01`.
+
+    Returns:
+        The layout. If no factory is good enough, it is about the most reliable one there is, and
+        `meets_budget` is False.
+
+    Raises:
+        InputError: If there are no counts, or a keyword is out of range.
 
     >>> cost = Cost(queries=None, toffoli=10**8, rotations=0, t_count=4 * 10**8, qubits=100)
     >>> found = physical_cost(cost, error_rate=1e-4)
@@ -123,7 +134,7 @@ def physical_cost(plan_or_cost: Any, **machine: float) -> PhysicalCost:
     )
 
 
-def _summary(plan_or_cost: Any) -> AlgorithmSummary:
+def _summary(plan_or_cost: Planned | Cost) -> AlgorithmSummary:
     cost = getattr(plan_or_cost, "cost", plan_or_cost)
     if not isinstance(cost, Cost) or not isinstance(cost.t_count + cost.qubits, numbers.Integral):
         raise InputError(

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from functools import lru_cache
-from typing import Any
+from typing import Protocol, TypeAlias
 
 import sympy
 from attrs import evolve, field, frozen
@@ -15,6 +15,17 @@ from bloqs.framework import Routine, Size, gates, unwrap, width
 from bloqs.oracles.interface import HamT
 from magnus_ft.costs.synthesis import COST_MODELS, T_PER_TOFFOLI, UNITARY, CostModel
 from magnus_ft.errors import InputError
+
+
+class Planned(Protocol):
+    """What this package knows of a plan."""
+
+    @property
+    def bloq(self) -> Bloq:
+        """Its whole circuit."""
+
+
+Circuit: TypeAlias = Bloq | Planned
 
 
 @frozen
@@ -39,14 +50,17 @@ class Tally:
 
     @property
     def rotations(self) -> Size:
+        """The rotations of all precisions."""
         return sum(self.precisions.values())
 
     @property
     def rotation_t(self) -> Size:
+        """The T gates that synthesise the rotations."""
         return sum(count * self.model.rotation_t(eps) for eps, count in self.precisions.items())
 
     @property
     def t_count(self) -> Size:
+        """Everything in T gates."""
         return T_PER_TOFFOLI * self.toffoli + self.bare_t + self.rotation_t
 
     @property
@@ -75,6 +89,7 @@ class Cost:
 
     @classmethod
     def of(cls, counts: Tally, qubits: int) -> "Cost":
+        """The cost of a circuit with these gate `counts` on so many `qubits`."""
         return cls(counts.queries or None, counts.toffoli, counts.rotations, counts.t_count, qubits)
 
     @property
@@ -83,29 +98,41 @@ class Cost:
         return self.t_count * self.qubits
 
 
-def bloq_of(subject: Any) -> Bloq:
-    """A Bloq as it is, or a plan's."""
+def bloq_of(subject: Circuit) -> Bloq:
+    """`subject` if it is a Bloq, and else the Bloq of that plan."""
     bloq = subject if isinstance(subject, Bloq) else getattr(subject, "bloq", None)
     if not isinstance(bloq, Bloq):
         raise InputError(f"A {type(subject).__name__} has no circuit. Give a plan or a Bloq.")
     return bloq
 
 
-def cost_model_of(subject: Any, synthesis: str | None = None) -> CostModel:
-    """The model named by `synthesis`, or else a plan's own, or else the default."""
+def cost_model_of(subject: Circuit | None, synthesis: str | None = None) -> CostModel:
+    """The model named by `synthesis`, or else that of the plan `subject`, or the default."""
     name = synthesis or getattr(subject, "synthesis", UNITARY.name)
     if not isinstance(name, str) or name not in COST_MODELS:
         raise InputError(f"synthesis is {name!r}. Use one of {', '.join(COST_MODELS)}.")
     return COST_MODELS[name]
 
 
-def cost_of(subject: Any, synthesis: str | None = None) -> Cost:
-    """The cost of a plan, or of any Bloq made of Clifford, T, Toffoli and rotation gates."""
+def cost_of(subject: Circuit, synthesis: str | None = None) -> Cost:
+    """Count a circuit's gates and qubits from its call graph, without visiting each step.
+
+    Args:
+        subject: A plan, or any Bloq made of Clifford, T, Toffoli and rotation gates.
+        synthesis: The name of the cost model. By default it is the plan's own, or `unitary`.
+
+    Returns:
+        The counts, which are sympy expressions if the Bloq has symbols.
+
+    Raises:
+        InputError: If a Bloq in the circuit has neither a decomposition nor a cost.
+    """
     bloq = bloq_of(subject)
     return Cost.of(tally(bloq, cost_model_of(subject, synthesis)), width(bloq))
 
 
 def tally(bloq: Bloq, model: CostModel = UNITARY) -> Tally:
+    """The gates below `bloq`, with rotations priced by `model`."""
     return evolve(_counts(bloq), model=model)
 
 
@@ -129,11 +156,11 @@ def _counts(bloq: Bloq) -> Tally:
 
 
 def is_gate(bloq: Bloq) -> bool:
-    """Qualtran would decompose these further, into T gates that `Tally` counts otherwise."""
+    """Whether `bloq` is counted whole, though Qualtran would decompose it further."""
     return bloq in (gates.TOFFOLI, gates.FREDKIN, gates.SWAP)
 
 
-def _gate_tally(gate: Any) -> Tally:
+def _gate_tally(gate: Bloq) -> Tally:
     if isinstance(gate, gates.Rotation):
         return Tally(precisions={gate.eps: 1}, gates=1)
     if isinstance(gate, Rx | Ry | Rz):
@@ -158,7 +185,7 @@ def _gate_tally(gate: Any) -> Tally:
 _DEFAULT_PRECISION = Rz(0).eps
 
 
-def _foreign_rotation(half_turns: Any, eps: Any) -> Tally:
+def _foreign_rotation(half_turns: float | sympy.Expr, eps: float) -> Tally:
     """Only an exact multiple of pi / 4 escapes synthesis; Qualtran allows 1e-12 either way."""
     if isinstance(half_turns, sympy.Expr) or (4 * half_turns) % 1:
         return Tally(precisions={eps: 1}, gates=1)

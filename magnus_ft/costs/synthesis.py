@@ -36,6 +36,7 @@ class CostModel:
     has_circuits: bool
 
     def rotation_t(self, eps: float) -> int:
+        """The T gates of one rotation at the precision `eps`, which must be positive."""
         if not eps > 0:
             raise InputError(
                 f"A rotation has the precision eps = {eps}. Give a positive precision."
@@ -43,7 +44,7 @@ class CostModel:
         return math.ceil(self.per_bit * max(0.0, -math.log2(eps)) + self.overhead)
 
     def rotation_t_formula(self, eps: sympy.Expr) -> sympy.Expr:
-        """`rotation_t` for a precision that may hold symbols, and is at most 1."""
+        """`rotation_t` for a precision `eps` that may hold symbols, and is at most 1."""
         per_bit, overhead = sympy.Rational(str(self.per_bit)), sympy.Rational(str(self.overhead))
         return sympy.ceiling(per_bit * sympy.log(1 / eps, 2) + overhead)
 

@@ -6,7 +6,8 @@ _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s
 
 
 def scientific(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
-    """
+    """`value` to three digits, by a `rounding` of the module `decimal`.
+
     >>> scientific(1251072), scientific(0.0001), scientific(2.0), scientific(0)
     ('1.25e6', '1.00e-4', '2.00', '0')
     """
@@ -15,7 +16,7 @@ def scientific(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
 
 
 def upper_bound(value: float) -> str:
-    """Rounded up, so that what is printed is still a bound.
+    """`value` rounded up, so that what is printed is still a bound.
 
     >>> upper_bound(1.0001e-3)
     '1.01e-3'
@@ -24,7 +25,7 @@ def upper_bound(value: float) -> str:
 
 
 def setting(value: float) -> str:
-    """A number that the user chose, with all of its digits and no more.
+    """A `value` that the user chose, with all of its digits and no more.
 
     >>> setting(1e-3), setting(2.5e-7), setting(10.0), setting(0.01)
     ('1e-3', '2.5e-7', '10', '0.01')
@@ -34,7 +35,8 @@ def setting(value: float) -> str:
 
 
 def count(value: int, below: float = 1e9) -> str:
-    """
+    """`value` with every digit if it is `below` a limit, and else to three digits.
+
     >>> count(885018), count(12_345_678_901)
     ('885,018', '1.23e10')
     """
@@ -42,7 +44,8 @@ def count(value: int, below: float = 1e9) -> str:
 
 
 def counted(value: int, noun: str) -> str:
-    """
+    """So many of a `noun`, in the plural unless `value` is 1.
+
     >>> counted(1, "step"), counted(1200, "step")
     ('1 step', '1,200 steps')
     """
@@ -50,7 +53,8 @@ def counted(value: int, noun: str) -> str:
 
 
 def power_of_two(value: int) -> str:
-    """
+    """`value`, a power of two, with an exponent if it is long.
+
     >>> power_of_two(1024), power_of_two(2**40)
     ('1,024', '2^40')
     """
@@ -58,7 +62,8 @@ def power_of_two(value: int) -> str:
 
 
 def percent(share: float) -> str:
-    """
+    """A `share` of the whole, which is never rounded to none or to all.
+
     >>> percent(0.564), percent(0.001), percent(0.999), percent(0)
     ('56%', '<1%', '>99%', '0%')
     """
@@ -66,7 +71,8 @@ def percent(share: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    """
+    """`seconds` in the unit that suits them.
+
     >>> duration(95), duration(0.02), duration(4e11)
     ('1.6 min', '20 ms', '1.27e4 years')
     """
@@ -79,6 +85,8 @@ def duration(seconds: float) -> str:
 
 def one_line(text: str, longest: int = 200) -> str:
     r"""`text` without the control characters that a terminal would obey and XML refuses.
+
+    It is cut to `longest` characters.
 
     >>> one_line("a\n\x1b[2J b"), one_line("abcdefgh", 6)
     ('a [2J b', 'abc...')

@@ -21,7 +21,7 @@ _CAUSES = {
 
 
 def remarks(estimate: EstimateSummary) -> list[list[str]]:
-    """For each plan, what sets it apart."""
+    """For each plan of `estimate`, what sets it apart."""
     return [
         [
             *(["cheapest"] if index == estimate.best_index else []),
@@ -33,7 +33,10 @@ def remarks(estimate: EstimateSummary) -> list[list[str]]:
 
 
 def plan_columns(plans: Sequence[PlanSummary], exact_below: float = 1e9) -> list[Column]:
-    """Counts keep every digit if all of their kind are below `exact_below`."""
+    """The parameters, counts and error of each of `plans`.
+
+    Counts keep every digit if all of their kind are below `exact_below`.
+    """
 
     def style(values: Iterable[int | None]) -> Callable[[int], str]:
         exact = all((value or 0) < exact_below for value in values)
@@ -76,6 +79,7 @@ def method_column(estimate: EstimateSummary) -> list[Column]:
 
 
 def budget_table(plan: PlanSummary) -> Table:
+    """Each source of the error of `plan`, with its share of the total."""
     items = plan.errors
     shares = [value / items["total"] if value else 0.0 for value in items.values()]
     causes = {**_CAUSES, "total": plan.evidence}
@@ -96,7 +100,7 @@ def budget_table(plan: PlanSummary) -> Table:
 
 
 def segments_table(plan: PlanSummary) -> Table:
-    """The first few segments, if there are many."""
+    """The segments of `plan`, or the first few if there are many."""
     listed, rest = plan.segments[:_MOST_SEGMENTS], plan.segments[_MOST_SEGMENTS:]
 
     def column(name: str, key: str, *style: Callable[[Any], str]) -> Column:

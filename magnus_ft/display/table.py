@@ -38,7 +38,7 @@ _SCALED = re.compile(r"(-?[\d.]+)e(-?\d+)(.*)")
 
 @frozen
 class Column:
-    """A heading and the values under it. With `show` they are numbers; without it, words."""
+    """A `heading` and its `values`. With `show` to write them they are numbers, and else words."""
 
     heading: str
     values: Sequence[Any]
@@ -46,6 +46,7 @@ class Column:
 
     @property
     def cells(self) -> list[str]:
+        """The text of each value, with a dash for None."""
         show = self.show or (lambda value: one_line(str(value)))
         return ["-" if value is None else show(value) for value in self.values]
 
@@ -57,6 +58,7 @@ class Column:
 
     @property
     def latex_alignment(self) -> str:
+        """The column's letter in a `tabular`, or a paragraph if it is too wide."""
         if self.latex_width == _WIDEST_COLUMN:
             return f"p{{{_WIDEST_COLUMN}pt}}"
         return "r" if self.show else "l"
@@ -64,7 +66,7 @@ class Column:
 
 @frozen
 class Table:
-    """Columns of equal length.
+    """A `caption` over `columns` of equal length.
 
     Attributes:
         notes: Sentences that belong under the table. CSV has no place for them or the caption.
@@ -76,7 +78,9 @@ class Table:
     notes: Sequence[str] = ()
     marked: int | None = None
 
-    def _rows(self, words: Callable[[str], str], number: Callable[[str], str]) -> list[Any]:
+    def _rows(
+        self, words: Callable[[str], str], number: Callable[[str], str]
+    ) -> list[Sequence[str]]:
         """The headings and then each row, with every cell escaped."""
         columns = [
             [words(one_line(column.heading)), *map(number if column.show else words, column.cells)]
@@ -84,7 +88,7 @@ class Table:
         ]
         return list(zip(*columns, strict=True))
 
-    def _aligned(self, rows: list[Any]) -> list[list[str]]:
+    def _aligned(self, rows: list[Sequence[str]]) -> list[list[str]]:
         widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
         pads = [str.rjust if column.show else str.ljust for column in self.columns]
         return [
@@ -99,7 +103,7 @@ class Table:
     def csv(self) -> str:
         """With every digit of each value."""
 
-        def cell(value: Any) -> Any:
+        def cell(value: object) -> object:
             return as_text(one_line(value)) if isinstance(value, str) else value
 
         columns = [map(cell, (column.heading, *column.values)) for column in self.columns]
@@ -108,6 +112,7 @@ class Table:
         return text.getvalue()
 
     def markdown(self) -> str:
+        """The caption, the grid and the notes, with every cell escaped."""
         head, *body = self._aligned(self._rows(_markdown, _markdown))
         rule = [
             "-" * max(2, len(heading) - 1) + (":" if column.show else "-")

@@ -11,6 +11,7 @@ from magnus_ft.planning.plans.estimate import Estimate
 
 
 def breakdown_table(split: Breakdown) -> Table:
+    """The T gates of each part of `split`."""
     parts = split.parts
     return Table(
         "Where the T gates go",
@@ -24,7 +25,7 @@ def breakdown_table(split: Breakdown) -> Table:
 
 
 def physical_table(estimate: Estimate, costs: Sequence[PhysicalCost]) -> Table:
-    """`costs` has one entry for each plan."""
+    """A row for each plan of `estimate`, whose physical costs are `costs`."""
     overruns = Column("note", ["" if cost.meets_budget else "over budget" for cost in costs])
     return Table(
         "Physical cost",
@@ -58,7 +59,7 @@ def _machine_notes(costs: Sequence[PhysicalCost]) -> list[str]:
 
 
 def records_table(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> Table:
-    """Everything in one grid, with a row for each plan and the names of the JSON output."""
+    """A row for each plan of `estimate` and any `physical` cost, with the names of the JSON."""
     records = []
     for index, plan in enumerate(estimate.plans):
         record = {"title": plan.problem.title, "target": plan.target, **plan.to_dict()}
@@ -74,7 +75,13 @@ def records_table(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> 
 
 
 def estimate_table(estimate: Estimate, form: str, physical: Sequence[PhysicalCost] = ()) -> str:
-    """The plans, the best one's budget and any physical costs as `csv`, `markdown` or `latex`."""
+    """The tables of an estimate as the text of one file.
+
+    Args:
+        estimate: Gives the plans, and the best one's error budget and segments.
+        form: `csv`, `markdown` or `latex`.
+        physical: The physical cost of each plan, if that is wanted.
+    """
     if form == "csv":
         return records_table(estimate, physical).csv()
     summary = estimate.summary

@@ -17,7 +17,7 @@ _MARKS = {"cheapest": "*", "misses the target": "!", "measured": "~", "uncertifi
 
 
 def estimate_text(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> str:
-    """The table, the recommendation, its error budget, and `physical` if there is one a plan."""
+    """The plans of `estimate`, the best one's error budget, and any `physical` cost of each."""
     summary, best = estimate.summary, estimate.best.summary
     subject = "" if summary.compares_methods else f"; the {best.label}"
     blocks = [

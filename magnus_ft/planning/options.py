@@ -40,7 +40,7 @@ def _positive(_: object, field: attrs.Attribute, value: Any) -> None:
         raise InputError(f"{field.name} is {shown(value)}. Give a positive number, such as 1e-6.")
 
 
-def _whole(name: str, value: Any, highest: int) -> int:
+def _whole(name: str, value: object, highest: int) -> int:
     if (
         not isinstance(value, numbers.Integral)
         or isinstance(value, bool)
@@ -57,7 +57,7 @@ def _count(name: str, highest: int) -> Any:
     )
 
 
-def _orders(value: Any) -> tuple[int, ...] | str | None:
+def _orders(value: object) -> tuple[int, ...] | str | None:
     if value is None or (isinstance(value, str) and value == "auto"):
         return value
     if isinstance(value, str):
@@ -74,7 +74,7 @@ def _orders(value: Any) -> tuple[int, ...] | str | None:
     return tuple(sorted({_whole("order", order, HIGHEST_ORDER) for order in listed}))
 
 
-def _segments(value: Any) -> int | str | None:
+def _segments(value: object) -> int | str | None:
     if value is None or (isinstance(value, str) and value == "auto"):
         return value
     try:
@@ -116,7 +116,7 @@ class Options:
     """
 
     error: float = attrs.field(default=1e-3, validator=_positive)
-    order: Any = attrs.field(default=None, converter=_orders)
+    order: tuple[int, ...] | str | None = attrs.field(default=None, converter=_orders)
     method: str = "magnus"
     construction: str = "sort-free"
     bound: str = attrs.field(default="certified", validator=_one_of)
@@ -128,12 +128,13 @@ class Options:
     prepare: str = attrs.field(default="auto", validator=_one_of)
     minimize: str = attrs.field(default="t_count", validator=_one_of)
     max_qubits: int | None = _count("max_qubits", 10**9)
-    segments: Any = attrs.field(default=None, converter=_segments)
+    segments: int | str | None = attrs.field(default=None, converter=_segments)
     synthesis: str = attrs.field(default="unitary", validator=_one_of)
     controlled: bool = attrs.field(default=False, converter=_controlled)
 
     @property
     def tries_everything(self) -> bool:
+        """Whether every method is to be tried."""
         return self.method == BEST
 
     @property
@@ -143,6 +144,7 @@ class Options:
 
     @classmethod
     def check_names(cls, names: Iterable[str]) -> None:
+        """Raise InputError, with a suggestion, if one of `names` is no option."""
         known = attrs.fields_dict(cls)
         for name in names:
             if name not in known:
@@ -150,6 +152,7 @@ class Options:
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "Options":
+        """The options with these `keywords`. A wrong name or value raises InputError."""
         cls.check_names(keywords)
         return cls(**keywords)
 

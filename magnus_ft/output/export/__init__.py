@@ -1,4 +1,7 @@
-"""A plan as a file for another tool: Cirq JSON, OpenQASM, QREF, or the plan itself."""
+"""A plan as a file for another tool: Cirq JSON, OpenQASM, QREF, a schedule or the plan itself.
+
+`formats` has the table of formats, and each other module writes one.
+"""
 
 from magnus_ft.output.export.formats import FORMATS, Export, chosen_format, export
 

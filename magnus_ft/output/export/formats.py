@@ -23,7 +23,8 @@ from magnus_ft.support.writing import check_writable, write_whole
 
 
 class Format(NamedTuple):
-    """
+    """One format that `export` writes.
+
     Attributes:
         suffixes: The endings of a file name that choose it. The first is the usual one.
         write_gates: For a format that lists every gate, gives its text and the number of gates.
@@ -49,6 +50,8 @@ class Export:
     """What `export` wrote.
 
     Attributes:
+        text: The whole file.
+        format: Its key in `FORMATS`.
         width: The qubits of the part.
         gates: The gates in `text`, if it lists them.
         t_gates: The T gates among them, if it is in Clifford+T.
@@ -73,11 +76,19 @@ def export(
     """Write a part of `plan` for another tool. Without a `path`, only return the text.
 
     Args:
+        plan: What to write.
+        path: The file, which is written whole or not at all.
         format: `cirq`, `qasm`, `qref`, `schedule` or `plan`. By default the one that `path` ends
             in, or `cirq`.
         part: The whole `evolution`, or the `step`, `generator` or `oracle` of one step.
         step: Which step, from 0.
         clifford_t: Synthesise every gate from Clifford and T gates, with pygridsynth.
+
+    Returns:
+        The text, with its counts of qubits and gates.
+
+    Raises:
+        InputError: If the format cannot hold the part, or there are too many gates to list.
     """
     require_plan(plan)
     format = chosen_format(path, format, part=part, clifford_t=clifford_t, synthesis=plan.synthesis)
@@ -103,7 +114,10 @@ def chosen_format(
     clifford_t: bool,
     synthesis: str | None = None,
 ) -> str:
-    """The format to write, once all has been checked that can be without a plan."""
+    """The format to write, once all has been checked that can be without a plan.
+
+    `path`, `format`, `part` and `clifford_t` are as in `export`, and `synthesis` is the plan's.
+    """
     if path is not None:
         check_writable(path)
     if format is None:

@@ -28,6 +28,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def require_gridsynth() -> None:
+    """Raise InputError, with the way to install it, unless pygridsynth is there."""
     if find_spec("pygridsynth") is None:
         raise InputError(
             "Clifford+T output needs pygridsynth. Install it: pip install 'magnus-ft[synthesis]'"
@@ -38,7 +39,7 @@ def require_gridsynth() -> None:
 def z_rotation_word(angle: Real, eps: float) -> tuple[str, int]:
     """Gates H, S, T and X in the order applied, and the k of their phase exp(i pi k / 8).
 
-    With that phase they are within `eps` of exp(-i angle Z / 2) in operator norm.
+    With that phase they are within `eps` of exp(-i `angle` Z / 2) in operator norm.
     """
     if angle < 0:
         word, phase = z_rotation_word(-angle, eps)

@@ -45,7 +45,7 @@ _STATEMENTS: dict[cirq.Gate, tuple[str, ...]] = {
 
 
 def qasm(bloq: Routine) -> tuple[str, int]:
-    """The program, with its global phase, and the number of gates."""
+    """The program of `bloq`, with its global phase, and the number of gates."""
     registers = _registers(bloq)
     names = {
         qubit: f"{name}[{index}]"

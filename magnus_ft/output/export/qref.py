@@ -16,9 +16,10 @@ _ADDITIVE = ("t_count", "toffoli", "rotations", "queries")
 
 
 def qref(bloq: Routine, model: CostModel = UNITARY) -> str:
-    """Costs stand on the leaves and equal calls are one repetition, so no step is unrolled.
+    """The call graph of `bloq`, with rotations priced by `model`.
 
-    Qualtran's own export would charge 11 T for any rotation and 7 for a controlled swap.
+    Costs stand on the leaves and equal calls are one repetition, so no step is unrolled. Qualtran's
+    own export would charge 11 T for any rotation and 7 for a controlled swap.
     """
     program = _routine(bloq, model)
     program["meta"]["synthesis"] = model.name

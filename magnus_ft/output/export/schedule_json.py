@@ -17,6 +17,11 @@ MOST_ANGLES = 1_000_000
 
 
 def schedule_json(plan: Plan) -> str:
+    """The operators and exponentials of `plan`, as docs/exports.md describes them.
+
+    Raises:
+        InputError: If it has no schedule, too many angles, or no room to round them to doubles.
+    """
     schedule = Schedule.of(plan)
     if schedule.angle_count > MOST_ANGLES:
         raise InputError(

@@ -4,7 +4,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
-from typing import Any
 
 import qualtran
 import sympy
@@ -19,7 +18,7 @@ from bloqs.magnus.paper import PaperGenerator, PaperTerm
 from bloqs.oracles.interface import HamT
 from bloqs.primitives.permutations import DescentCounter, DirectSampler, FactorialProduct, SwapUp
 from bloqs.primitives.sorting import SortingNetwork
-from magnus_ft.costs.rollup import bloq_of, cost_model_of, is_gate, tally
+from magnus_ft.costs.rollup import Circuit, bloq_of, cost_model_of, is_gate, tally
 from magnus_ft.costs.synthesis import UNITARY, CostModel
 from magnus_ft.errors import InputError
 from magnus_ft.planning.methods.base import EVOLUTION
@@ -48,6 +47,8 @@ class Branch:
     """The calls of one Bloq from one place, in all its sizes and adjoint or controlled forms.
 
     Attributes:
+        name: The short name that its Bloqs share.
+        model: Prices their rotations.
         caption: The paper's name for it, or what kind of segment it is.
         calls: How often each form is called there, over the whole circuit.
         repeats: How often each form of the caller calls it.
@@ -62,8 +63,8 @@ class Branch:
     segments: Mapping[Bloq, str] = field(factory=dict, repr=False)
 
     @classmethod
-    def root(cls, subject: Any, synthesis: str | None = None) -> "Branch":
-        """Of a Plan or a Bloq."""
+    def root(cls, subject: Circuit, synthesis: str | None = None) -> "Branch":
+        """The whole of `subject`, a Plan or a Bloq, priced by the cost model `synthesis`."""
         bloq, model = drawable(subject), cost_model_of(subject, synthesis)
         segments = segment_captions(subject)
         return cls(*_label(bloq, segments), Counter({bloq: 1}), (1,), model, segments)
@@ -84,6 +85,7 @@ class Branch:
 
     @property
     def is_gate(self) -> bool:
+        """Whether it calls nothing."""
         return not any(map(_callees, self.calls))
 
     @cached_property
@@ -116,7 +118,7 @@ class Branch:
         return sorted(kept, key=lambda branch: (-branch.t_count, branch.name))
 
 
-def drawable(subject: Any) -> Bloq:
+def drawable(subject: Circuit) -> Bloq:
     """`subject`, or the circuit of a plan."""
     bloq = bloq_of(subject)
     if any(sympy.sympify(size).free_symbols for size in (tally(bloq).t_count, width(bloq))):
@@ -125,7 +127,7 @@ def drawable(subject: Any) -> Bloq:
 
 
 def short_name(bloq: Bloq) -> str:
-    """Without controls, daggers or sizes. Each order of the paper's series keeps its number."""
+    """The name of `bloq` without controls, daggers or sizes. A Magnus term keeps its order."""
     core = unwrap(bloq)
     if isinstance(core, qualtran.Adjoint | qualtran.Controlled):
         return short_name(core.subbloq)
@@ -151,7 +153,7 @@ def _closes(callee: Bloq, caller: Bloq) -> bool:
     return isinstance(whole, Evolution) and whole.closing == unwrap(callee) != whole.step_at(0)
 
 
-def segment_captions(subject: Any) -> dict[Bloq, str]:
+def segment_captions(subject: Circuit) -> dict[Bloq, str]:
     """What kind of segment each Bloq is, if `subject` is a plan that has several."""
     captions: dict[Bloq, str] = {}
     for segment in subject.parts if isinstance(subject, Plan) else ():
@@ -182,7 +184,7 @@ def _landmarks(bloq: Bloq) -> frozenset[type]:
 
 
 def find(root: Bloq, name: str) -> Bloq:
-    """The costliest Bloq of this name among the nearest to `root`, without control or dagger.
+    """The costliest Bloq called `name` among the nearest to `root`, without control or dagger.
 
     The name is that of its box or its class, or the paper's.
     """

@@ -2,11 +2,11 @@
 
 import numbers
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bloqs.framework import width
 from bloqs.magnus.paper import PaperTerm
-from magnus_ft.costs.rollup import cost_model_of
+from magnus_ft.costs.rollup import Circuit, cost_model_of
 from magnus_ft.costs.synthesis import T_PER_TOFFOLI, CostModel
 from magnus_ft.display.notation import count, counted, percent
 from magnus_ft.errors import InputError
@@ -35,6 +35,8 @@ class Box(NamedTuple):
     """One node's lines of text, its look, and the nodes below it.
 
     Attributes:
+        name, caption, one_call, all_calls: The lines.
+        share: Its part of the whole T count.
         is_open: Whether its `callees` are shown.
         has_calls: Whether it has any, though `callees` may not list them.
     """
@@ -50,11 +52,12 @@ class Box(NamedTuple):
 
     @property
     def shade(self) -> str:
+        """The colour that its share earns."""
         return next(colour for least, colour in _SHADES if self.share >= least)
 
 
 def call_graph(
-    subject: Any,
+    subject: Circuit,
     *,
     depth: int | None = None,
     gates: bool = False,
@@ -65,12 +68,16 @@ def call_graph(
     """The call graph of a Plan or a Bloq. A Bloq has a box under each of its callers.
 
     Args:
+        subject: A Plan, or a Bloq without symbols.
         depth: How many levels of calls to draw. By default the graph follows the calls that hold a
             tenth of the T count, or lead to HAM-T or to one of the paper's subroutines.
         gates: Also draw single gates, which are otherwise only counted in their callers.
         title: Drawn above the graph.
         key: The lines that explain the graph, drawn under the title with the cost model's name.
         synthesis: The cost model. By default it is the plan's own.
+
+    Returns:
+        A drawing, which Jupyter displays and `save` writes.
     """
     root = call_tree(subject, depth=depth, gates=gates, synthesis=synthesis)
     lines = list(key)
@@ -78,18 +85,19 @@ def call_graph(
 
 
 def prices(model: CostModel) -> str:
+    """The sentence of a key that says how `model` counts T gates."""
     return f"A Toffoli counts as {T_PER_TOFFOLI} T, and a rotation by {model.name} synthesis."
 
 
 def call_tree(
-    subject: Any,
+    subject: Circuit,
     *,
     depth: int | None = None,
     gates: bool = False,
     synthesis: str | None = None,
     hidden_levels: int = 0,
 ) -> Box:
-    """What `call_graph` draws, and up to `hidden_levels` more below each closed box."""
+    """The boxes of `call_graph(subject, depth, gates, synthesis)`, and `hidden_levels` more."""
     if depth is not None and not (isinstance(depth, numbers.Integral) and int(depth) >= 0):
         raise InputError(f"depth is {shown(depth)}. Give a whole number from 0 up.")
     root = Branch.root(subject, synthesis)
@@ -111,8 +119,11 @@ def call_tree(
     return box(root, 0, LANDMARKS, True, hidden_levels)
 
 
-def landmark_tree(subject: Any, *, synthesis: str | None = None) -> Box:
-    """Only the calls that lead to HAM-T and to the paper's subroutines, and each order's."""
+def landmark_tree(subject: Circuit, *, synthesis: str | None = None) -> Box:
+    """Only the calls of `subject` that lead to HAM-T or to one of the paper's subroutines.
+
+    Each order of the series has a box too. `synthesis` names the cost model.
+    """
     root = Branch.root(subject, synthesis)
 
     def box(branch: Branch, sought: frozenset[type]) -> Box:
@@ -166,7 +177,10 @@ def _span(values: Iterable[int]) -> str:
 
 
 def draw(root: Box, title: str = "", key: Iterable[str] = (), *, downward: bool = False) -> Drawing:
-    """From left to right, or `downward`, which suits a tree with few leaves."""
+    """The boxes from `root` down, under a `title` and the lines of a `key`.
+
+    They run from left to right, or `downward`, which suits a tree with few leaves.
+    """
     layout = (
         "rankdir=TB, nodesep=0.12, ranksep=0.26"
         if downward

@@ -24,7 +24,7 @@ INK, FAINT, LINE = "#1f2933", "#52606d", "#9aa5b1"
 
 @frozen
 class Drawing:
-    """A graph that Jupyter displays, and that `save` writes as SVG, PNG or DOT."""
+    """A graph in the language `dot`, which Jupyter displays and `save` writes to a file."""
 
     dot: str = field(repr=False)
 
@@ -38,7 +38,7 @@ class Drawing:
         return self._laid_out("-Tpng", "-Gdpi=144")
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """By default the format is that of the path's ending."""
+        """Write to `path` as `svg`, `png` or `dot`. By default `format` is the path's ending."""
         write_whole(path, getattr(self, drawing_format(path, format)))
 
     def _repr_svg_(self) -> str:
@@ -55,7 +55,7 @@ class Drawing:
 
 
 def text(words: str, *, size: int = 11, colour: str = INK, bold: bool = False) -> str:
-    """`words` as literal text in an HTML-like label."""
+    """`words` as literal text in an HTML-like label, in a `size` and `colour`, perhaps `bold`."""
     # Graphviz expands \N and its kin even there.
     literal = html.escape(one_line(words)).replace("\\", "\\\\") or " "
     styled = f"<b>{literal}</b>" if bold else literal
@@ -63,13 +63,13 @@ def text(words: str, *, size: int = 11, colour: str = INK, bold: bool = False) -
 
 
 def stacked(*lines: str, align: str = "center") -> str:
-    """Lines of `text`, one above the other."""
+    """`lines` of `text`, one above the other. `align` is `left`, `center` or `right`."""
     rows = "".join(f'<tr><td align="{align}">{line}</td></tr>' for line in lines)
     return f'<table border="0" cellspacing="0" cellpadding="1">{rows}</table>'
 
 
 def digraph(statements: Iterable[str], *, layout: str, title: str, key: Iterable[str]) -> Drawing:
-    """A graph in the house style, under a `title` and the lines of a `key`."""
+    """A graph of DOT `statements` and `layout` settings, under a `title` and a `key`."""
     heading = [text(one_line(title, 90), size=14, bold=True)] if title else []
     wrapped = (line for paragraph in key for line in textwrap.wrap(paragraph, 140))
     heading += [text(line, size=10, colour=FAINT) for line in wrapped]

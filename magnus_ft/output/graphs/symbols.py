@@ -2,13 +2,14 @@
 
 import math
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qualtran import Bloq
 from qualtran.bloqs.basic_gates import CSwap, GlobalPhase
 from qualtran.bloqs.mcmt import And
 
 from bloqs.framework import Controlled, Inverse, gates
+from bloqs.framework.angles import Angle
 from bloqs.primitives.bitwise import Transversal
 from magnus_ft.display.notation import one_line
 
@@ -16,6 +17,8 @@ _MINUS = "\N{MINUS SIGN}"
 
 
 class Symbol(Enum):
+    """A mark that is drawn and not written."""
+
     CONTROL = "a filled dot"
     CONTROL_ON_ZERO = "an open dot"
     FLIP = "a plus in a circle"
@@ -45,12 +48,15 @@ _GATES: dict[Bloq, tuple[Mark, ...]] = {
 
 
 class Look(NamedTuple):
+    """The `heading` over a call, and the `marks` on its wires."""
+
     heading: str
     marks: tuple[Mark, ...]
 
 
-def look_of(bloq: Any) -> Look:
-    """
+def look_of(bloq: Bloq) -> Look:
+    """How a call of `bloq` is drawn.
+
     >>> look_of(gates.power_of_i(2)).heading, look_of(gates.RotationZ.by(0.25, 1e-3))
     ('phase \N{MINUS SIGN}1', Look(heading='0.25', marks=('Rz',)))
     """
@@ -77,15 +83,15 @@ def look_of(bloq: Any) -> Look:
 
 
 def register_names(bloq: Bloq) -> tuple[str, ...]:
-    """Of the register that each wire enters."""
+    """The name of the register that each wire of `bloq` enters."""
     return tuple(each.name for each in bloq.signature for _ in range(each.total_bits()))
 
 
-def _phase(half_turns: Any) -> str:
+def _phase(half_turns: float) -> str:
     exact = {0: "1", 0.5: "i", 1: f"{_MINUS}1", 1.5: f"{_MINUS}i"}
     return exact.get(half_turns % 2) or f"exp({_angle(math.pi * half_turns)} i)"
 
 
-def _angle(angle: Any) -> str:
+def _angle(angle: Angle) -> str:
     """Nothing for a symbol, which stands for the angles of all the calls that were counted."""
     return f"{angle:.3g}".replace("-", _MINUS) if isinstance(angle, float) else ""

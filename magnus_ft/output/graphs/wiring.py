@@ -4,16 +4,16 @@ Qualtran's own diagram draws every split and join, which buries a Bloq with a hu
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import accumulate, groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qualtran import Bloq
 
 from bloqs.framework import Routine, unwrap
 from bloqs.framework.flatten import program_of
 from bloqs.framework.program import Call, register_bits
-from magnus_ft.costs.rollup import cost_model_of, tally
+from magnus_ft.costs.rollup import Circuit, cost_model_of, tally
 from magnus_ft.costs.synthesis import CostModel
 from magnus_ft.display.notation import count, one_line
 from magnus_ft.output.graphs.call_tree import drawable, find, segment_captions
@@ -42,7 +42,7 @@ class _Column(NamedTuple):
 
     heading: str
     t_count: int
-    marks: dict[int, Mark]
+    marks: Mapping[int, Mark]
     ports: dict[int, str]
 
     @property
@@ -65,13 +65,21 @@ class _Lane(NamedTuple):
 
 
 def wiring_diagram(
-    subject: Any, name: str | None = None, *, title: str = "", synthesis: str | None = None
+    subject: Circuit, name: str | None = None, *, title: str = "", synthesis: str | None = None
 ) -> Drawing:
     """The diagram of a Plan or a Bloq, or of the Bloq called `name` that it uses.
 
     Args:
+        subject: A Plan, or a Bloq without symbols.
+        title: Drawn above the diagram.
         name: That of a box in the call graph, of a class, or of a subroutine in the paper.
         synthesis: The cost model. By default it is the plan's own.
+
+    Returns:
+        A drawing, which Jupyter displays and `save` writes.
+
+    Raises:
+        InputError: If no Bloq has that name.
     """
     bloq = drawable(subject) if name is None else find(drawable(subject), name)
     model = cost_model_of(subject, synthesis)
@@ -111,8 +119,8 @@ def _columns(bloq: Bloq, model: CostModel, captions: dict[Bloq, str]) -> list[_C
     first, last = list(map(column, calls[:_FIRST_CALLS])), list(map(column, calls[-_LAST_CALLS:]))
     middle = calls[_FIRST_CALLS:-_LAST_CALLS]
     t_count = int(tally(bloq, model).t_count) - sum(each.t_count for each in first + last)
-    marks: dict[int, Any] = {wire: "..." for call in middle for wire in call.wires}
-    return [*first, _Column(f"{len(middle):,} more calls", t_count, marks, marks), *last]
+    dots = {wire: "..." for call in middle for wire in call.wires}
+    return [*first, _Column(f"{len(middle):,} more calls", t_count, dots, dots), *last]
 
 
 def _lanes(bloq: Bloq, columns: list[_Column]) -> list[_Lane]:
@@ -123,7 +131,7 @@ def _lanes(bloq: Bloq, columns: list[_Column]) -> list[_Lane]:
         registers[own.get(wire, "work")].append(wire)
     lanes = []
     for register, wires in registers.items():
-        bundles: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+        bundles: dict[tuple[str | None, ...], list[int]] = defaultdict(list)
         for position, wire in enumerate(wires):
             ports = (column.ports.get(wire) for column in columns)
             bundles[(given.get(wire), *ports)].append(position)
@@ -131,7 +139,7 @@ def _lanes(bloq: Bloq, columns: list[_Column]) -> list[_Lane]:
             bundle, place = [wires[position] for position in positions], _place(register, positions)
             if not name and register in ("ancilla", "work"):
                 uses = (column.marks.get(bundle[0]) for column in columns)
-                name = next(filter(_is_telling, uses), None)
+                name = next((str(use) for use in uses if _is_telling(use)), None)
             lanes.append(_Lane(name, place, bundle) if name else _Lane(place, "", bundle))
     return lanes
 

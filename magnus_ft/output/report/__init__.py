@@ -1,4 +1,7 @@
-"""One self-contained HTML page about one problem."""
+"""One self-contained HTML page about one problem.
+
+`findings` and `curves` do the planning, `plots` draws, and `page` fills `templates/report.html`.
+"""
 
 import os
 from collections.abc import Iterable
@@ -22,6 +25,7 @@ class Report:
     """The page, and the plans that it is about.
 
     Attributes:
+        html: The whole page.
         estimate: Each order of the circuit that was asked for.
         headline: Each method's cheapest plan, of which the page recommends the best. Without the
             baselines it is `estimate`.
@@ -34,6 +38,7 @@ class Report:
     )
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page to `path`, whole or not at all."""
         write_whole(path, self.html)
 
 
@@ -49,11 +54,16 @@ def report(
     """Make the report, and write it to `path` if there is one.
 
     Args:
+        problem: What to report on.
+        path: The HTML file.
         errors: Where to plan for the plot of cost against error, besides the target. By default
             there are two more, spread from loose to tight.
         baselines: False leaves out that plot and the other methods, which take most of the time.
         source: The words that name the problem on a command line, for the page to quote.
         options: The keywords of `estimate` and of `physical_cost`.
+
+    Returns:
+        The page, and the plans that it is about.
     """
     machine = {name: value for name, value in options.items() if name in attrs.fields_dict(Machine)}
     planning = {name: value for name, value in options.items() if name not in machine}

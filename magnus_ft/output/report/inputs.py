@@ -5,7 +5,7 @@ import platform
 import shlex
 from collections.abc import Iterable, Mapping
 from importlib import metadata
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import magnus_ft
 from magnus_ft.display.notation import one_line, setting
@@ -27,6 +27,8 @@ class Inputs(NamedTuple):
         saved: The problem as JSON, unless it is too large or holds a Python function.
         saved_command: On that JSON.
         options: What was asked for, as Python keywords.
+        parameters: The value of each, and of T.
+        versions: Of this program and the libraries that affect its numbers.
     """
 
     command: str | None
@@ -37,7 +39,8 @@ class Inputs(NamedTuple):
     versions: dict[str, str]
 
 
-def inputs(problem: Problem, source: Iterable[str], options: Mapping[str, Any]) -> Inputs:
+def inputs(problem: Problem, source: Iterable[str], options: Mapping[str, object]) -> Inputs:
+    """How to report again on `problem`, which the words `source` name, with these `options`."""
     given = {name: value for name, value in options.items() if value is not None}
     flags = [word for name, value in given.items() for word in _flag(name, value)]
     has_command = not callable(given.get("oracle"))
@@ -62,12 +65,12 @@ def inputs(problem: Problem, source: Iterable[str], options: Mapping[str, Any]) 
     )
 
 
-def _flag(name: str, value: Any) -> list[str]:
+def _flag(name: str, value: object) -> list[str]:
     flag = f"--{name.replace('_', '-')}"
     return [flag] if value is True else [flag, _word(value)]
 
 
-def _word(value: Any) -> str:
+def _word(value: object) -> str:
     if isinstance(value, float):
         return setting(value)
     if isinstance(value, Iterable) and not isinstance(value, str):

@@ -29,6 +29,7 @@ _HIDDEN_LEVELS = 7
 
 
 def page(found: Findings, machine: dict[str, float], inputs: Inputs) -> str:
+    """The HTML for the plans `found`, on a `machine`, with the `inputs` that reproduce it."""
     headline, best = found.headline, found.headline.best
     physical = [physical_cost(plan, **machine) for plan in headline.plans]
     split, plotted = breakdown(best), traces(best.problem)

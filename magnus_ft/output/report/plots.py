@@ -51,14 +51,14 @@ STYLE = {
 
 
 class Plot(NamedTuple):
-    """One plot as SVG twice, so that its text is the same size on a phone."""
+    """One plot as SVG twice, `wide` and `narrow`, so that its text is the same size on a phone."""
 
     wide: str
     narrow: str
 
 
 def coefficient_plot(traces: Sequence[Trace], plan: Plan) -> Plot:
-    """With the segments of `plan` over it, if it has several."""
+    """The `traces` over time, with the segments of `plan` over them if it has several."""
     start, stop = traces[0].times[[0, -1]]
     segments = [each for each in plan.segments if each.stop > each.start]
     is_cut = len(segments) > 1
@@ -95,6 +95,7 @@ def _draw_segments(axes: Axes, segments: Sequence[Segment], start: float) -> Axe
 
 
 def order_plot(estimate: Estimate) -> Plot:
+    """A bar for the T count of each order in `estimate`."""
     plans = estimate.plans
 
     def draw(axes: Axes, is_narrow: bool) -> None:
@@ -119,7 +120,7 @@ def order_plot(estimate: Estimate) -> Plot:
 
 
 def qubit_plot(headline: Estimate, plans: Sequence[Plan]) -> Plot:
-    """Each method's best plan in full, and the other `plans` that meet the target faintly."""
+    """T gates against qubits: the plans of `headline` in full, and the other `plans` faintly."""
     meeting = [plan for plan in plans if plan.meets_error]
 
     def draw(axes: Axes, is_narrow: bool) -> None:
@@ -140,6 +141,7 @@ def qubit_plot(headline: Estimate, plans: Sequence[Plan]) -> Plot:
 
 
 def error_plot(curves: Curves, best: Plan) -> Plot:
+    """T gates against error for each method in `curves`, with a ring around `best`."""
     plans = [plan for line in curves.lines for plan in line]
 
     def draw(axes: Axes, is_narrow: bool) -> None:

@@ -18,7 +18,8 @@ _MOST_ROWS, _PROBES = 10, 201
 
 
 class SlowPart(NamedTuple):
-    """
+    """The slow Hamiltonian that the report shows.
+
     Attributes:
         segment: The stretch of `plan` whose terms are in `table`.
         strings: How many Pauli strings those have in all.
@@ -37,7 +38,7 @@ class _Row(NamedTuple):
 
 
 def slow_part(plans: Sequence[Plan]) -> SlowPart | None:
-    """Of the first plan whose method hands another Hamiltonian on, in its longest segment."""
+    """That of the first of `plans` to have one, in its longest segment."""
     plan = next((each for each in plans if not isinstance(each.builder, SteppedMethod)), None)
     slow = [each for each in plan.segments if each.role == EVOLUTION] if plan else []
     if not (plan and slow):

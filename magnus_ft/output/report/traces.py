@@ -20,7 +20,7 @@ _Array = NDArray[np.float64]
 
 
 class Trace(NamedTuple):
-    """One term's coefficient: a line through `low`, or with `high` the band that it sweeps."""
+    """The coefficient of `term` at `times`: a line through `low`, or a band up to `high`."""
 
     term: Term
     times: _Array
@@ -29,7 +29,7 @@ class Trace(NamedTuple):
 
 
 def traces(problem: Problem) -> list[Trace]:
-    """Of the strongest terms, in the problem's order."""
+    """The coefficients of the strongest terms of `problem`, in its own order."""
     start = problem.start
     probes = start + _times(problem.time, 200)
 

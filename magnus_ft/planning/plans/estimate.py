@@ -11,7 +11,7 @@ from magnus_ft.planning.plans.plan import Plan
 
 
 class LeftOut(NamedTuple):
-    """A method that has no plan in a comparison, under the name that `--method` takes."""
+    """A `method` with no plan in a comparison, as `--method` names it, and the `reason`."""
 
     method: str
     reason: str
@@ -22,6 +22,8 @@ class Estimate:
     """A plan for each order of one method, or for each method.
 
     Attributes:
+        plans: In the order in which they were planned.
+        minimize: What "cheapest" means, as in `Options`.
         across_methods: Whether every method was tried, so that `best` is the cheapest known.
         left_out: The methods that could not take the request.
         narrow: A plan on at most half the qubits of `best`, for under 1.5 times its T gates.
@@ -51,6 +53,7 @@ class Estimate:
         return math.inf if objective is None else objective, plan.cost.t_count
 
     def to_dict(self) -> dict[str, Any]:
+        """The command line's JSON."""
         plans = [plan.to_dict() for plan in self.plans]
         document: dict[str, Any] = {"format": 1, "best": self.best_index, "plans": plans}
         if self.across_methods:

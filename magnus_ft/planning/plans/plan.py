@@ -65,26 +65,32 @@ class Plan:
 
     @property
     def method(self) -> str:
+        """`magnus`, `dyson` or `trotter`."""
         return self.design.method
 
     @property
     def construction(self) -> str | None:
+        """The kind of Magnus circuit, or None for another method."""
         return self.design.construction
 
     @property
     def order(self) -> int:
+        """The order of the series or of the scheme."""
         return self.design.order
 
     @property
     def steps(self) -> int:
+        """The steps of all the segments together."""
         return self.design.steps
 
     @property
     def points(self) -> int | None:
+        """The most grid points in a step, or None for a method with no grid."""
         return self.design.points
 
     @property
     def degree(self) -> int | None:
+        """The highest degree of a polynomial that stands for an exponential, if there is one."""
         return self.design.degree
 
     @cached_property
@@ -113,10 +119,12 @@ class Plan:
 
     @property
     def cost_model(self) -> CostModel:
+        """How rotations are priced in T gates."""
         return cost_model_of(self)
 
     @property
     def meets_error(self) -> bool:
+        """Whether the total error is within the target."""
         return self.error.total <= self.target
 
     @property
@@ -150,7 +158,15 @@ class Plan:
         return cost_of(self.bloq, self.synthesis)
 
     def part(self, part: str = "evolution", step: int = 0) -> Routine:
-        """The whole `evolution`, or the `step`, `generator` or `oracle` of one step, from 0."""
+        """One Bloq of the circuit, under the plan's control if it has one.
+
+        Args:
+            part: The whole `evolution`, or the `step`, `generator` or `oracle` of one step.
+            step: Which step, from 0.
+
+        Raises:
+            InputError: If the plan has no such part or step.
+        """
         if part not in PARTS:
             raise InputError(f"part is {shown(part)}. Use one of {', '.join(PARTS)}.")
         if not isinstance(step, numbers.Integral) or not 0 <= step < self.steps:
@@ -165,13 +181,13 @@ class Plan:
         return Controlled(bloq) if self.controlled else bloq
 
     def locate(self, step: int) -> tuple[Segment, int]:
-        """The segment that holds a step, and the step's number within it."""
+        """The segment that holds step number `step`, and the step's number within it."""
         firsts = list(accumulate((segment.design.steps for segment in self.segments), initial=0))
         index = bisect_right(firsts, step) - 1
         return self.segments[index], step - firsts[index]
 
     def flat_part(self, part: str = "evolution", step: int = 0) -> Routine:
-        """`part`, if it has gates and they are few enough to list."""
+        """`self.part(part, step)`, or InputError if its gates are unknown or too many to list."""
         bloq = self.part(part, step)
         require_gates(self.oracle, "get a circuit")
         if (gates := tally(bloq).gates) > MOST_GATES:
@@ -186,7 +202,7 @@ class Plan:
         return bloq
 
     def to_cirq(self, part: str = "evolution", step: int = 0) -> cirq.Circuit:
-        """A unitary circuit of stock gates, with the system on `LineQubit`s.
+        """`flat_part(part, step)` as a unitary Cirq circuit, with the system on `LineQubit`s.
 
         Every other qubit starts at zero and is projected on zero at the end.
         """
@@ -228,5 +244,6 @@ class Plan:
 
 
 def require_plan(plan: object) -> None:
+    """Raise InputError unless `plan` is a Plan."""
     if not isinstance(plan, Plan):
         raise InputError(f"{shown(plan)} is no Plan. Make one with magnus_ft.plan first.")

@@ -11,11 +11,12 @@ _MOST_BYTES = 2**30
 
 
 def plan_text(path: str | os.PathLike[str]) -> str:
+    """The text of the file at `path`, in whatever encoding it was saved."""
     return decode(read_bytes(Path(path), _MOST_BYTES))
 
 
 def is_saved_plan(path: str | os.PathLike[str]) -> bool:
-    """Whether the file claims to be a plan, however damaged it is."""
+    """Whether the file at `path` claims to be a plan, however damaged it is."""
     try:
         text = plan_text(path)
     except InputError:

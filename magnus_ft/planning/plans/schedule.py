@@ -22,6 +22,7 @@ class Schedule:
 
     Attributes:
         parts: The method and the design of each segment.
+        qubits: Those of the system.
     """
 
     parts: tuple[tuple[ScheduledMethod, Design], ...]
@@ -29,6 +30,7 @@ class Schedule:
 
     @classmethod
     def of(cls, plan: Plan) -> "Schedule":
+        """The schedule of `plan`. A method that takes H from an oracle raises InputError."""
         parts = []
         for segment in plan.segments:
             if not isinstance(segment.builder, ScheduledMethod):

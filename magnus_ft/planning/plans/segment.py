@@ -15,13 +15,15 @@ from magnus_ft.planning.methods.base import EVOLUTION, SteppedMethod
 
 @attrs.frozen(kw_only=True)
 class Segment:
-    """One part of a plan.
+    """One stretch of a plan, with equal steps of one circuit shape.
 
     Attributes:
         start, stop: Its times, counted from the start of the problem. A kick or a frame takes none.
         role: `evolution`, `kick` or `frame`.
         builder: Its method. That holds its Hamiltonian, on a clock of its own that starts at 0.
         synthesis, controlled: As in the plan, for the cost.
+        design: Every choice that fixes its circuit.
+        error: Its own share of the plan's error.
     """
 
     start: float
@@ -35,6 +37,7 @@ class Segment:
 
     @property
     def model(self) -> Model:
+        """Its Hamiltonian."""
         return self.builder.model
 
     @cached_property

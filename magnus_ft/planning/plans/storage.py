@@ -42,12 +42,30 @@ FORMAT = 2
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
-    """Write `plan` with its problem, so that `load_plan` needs no other file and no planning."""
+    """Write a plan with its problem, so that `load_plan` needs no other file and no planning.
+
+    Args:
+        plan: What to save.
+        path: The JSON file, which is written whole or not at all.
+
+    Raises:
+        InputError: If the plan holds a Python function, or the file cannot be written.
+    """
     write_whole(path, plan_to_json(plan))
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
-    """The plan that `save_plan` wrote."""
+    """Read a plan that `save_plan` wrote, in this release or an earlier one.
+
+    Args:
+        path: The JSON file.
+
+    Returns:
+        The plan, with the same circuit and error as when it was saved.
+
+    Raises:
+        InputError: If the file is no plan, was edited, or comes from a later release.
+    """
     faults = Faults()
     with faults.at(""):
         plan = _plan(_checked(parse_json(plan_text(path))))
@@ -56,6 +74,7 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
 
 
 def plan_to_json(plan: Plan) -> str:
+    """The text that `save_plan` writes for `plan`."""
     require_plan(plan)
     if not isinstance(plan.oracle, str | OracleCost):
         raise InputError(

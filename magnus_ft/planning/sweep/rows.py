@@ -25,7 +25,7 @@ COLUMNS: dict[str, type] = {
 
 
 def headings(swept: Sequence[str], columns: Sequence[str] = tuple(COLUMNS)) -> list[str]:
-    """A swept name keeps its heading.
+    """The `swept` names and then the `columns`, of which any that clash get a prefix.
 
     >>> headings(["order"], ["order", "steps"])
     ['order', 'plan_order', 'steps']
@@ -39,7 +39,7 @@ def headings(swept: Sequence[str], columns: Sequence[str] = tuple(COLUMNS)) -> l
 
 
 def outcome_at(point: Point) -> Outcome:
-    """Runs on a worker, and returns only plain values."""
+    """Plan one `point`. This runs on a worker, and returns only plain values."""
     if isinstance(point.problem, str):
         return failure(InputError(point.problem))
     try:
@@ -54,5 +54,6 @@ def outcome_at(point: Point) -> Outcome:
 
 
 def failure(error: BaseException) -> Outcome:
+    """The outcome of a point whose planning raised `error`."""
     text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return {**dict.fromkeys(COLUMNS), "message": " ".join(text.split())}
