@@ -141,14 +141,14 @@ def _counts(bloq: Bloq) -> Tally:
     callees = [] if is_gate(bloq) else get_bloq_callee_counts(bloq)
     if not callees:
         return Tally() if isinstance(bloq, Routine) else _gate_tally(bloq)
-    parts = [(_counts(callee), times) for callee, times in callees]
+    below = [(_counts(callee), times) for callee, times in callees]
     precisions: Counter[float] = Counter()
-    for part, times in parts:
-        for eps, count in part.precisions.items():
+    for each, times in below:
+        for eps, count in each.precisions.items():
             precisions[eps] += count * times
 
     def total(name: str) -> Size:
-        return sum(getattr(part, name) * times for part, times in parts)
+        return sum(getattr(each, name) * times for each, times in below)
 
     # An oracle that wraps other oracles is as many queries as they are.
     queries = total("queries") or int(isinstance(unwrap(bloq), HamT))

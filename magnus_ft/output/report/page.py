@@ -19,7 +19,7 @@ from magnus_ft.output.report import plots
 from magnus_ft.output.report.curves import Curves
 from magnus_ft.output.report.findings import Findings
 from magnus_ft.output.report.inputs import SAVED_NAME, Inputs
-from magnus_ft.output.report.slow_hamiltonian import slow_part
+from magnus_ft.output.report.slow_hamiltonian import slow_hamiltonian
 from magnus_ft.output.report.traces import traces
 from magnus_ft.planning.plans.estimate import Estimate
 from magnus_ft.planning.plans.plan import Plan
@@ -40,7 +40,7 @@ def page(found: Findings, machine: dict[str, float], inputs: Inputs) -> str:
         problem=best.problem,
         traces=plotted,
         coefficient_plot=plots.coefficient_plot(plotted, best) if plotted else None,
-        slow=slow_part(headline.plans),
+        slow=slow_hamiltonian(headline.plans),
         records=cost_tables.records_table(headline, physical),
         split=split,
         tree=calls.call_tree(best, hidden_levels=_HIDDEN_LEVELS),

@@ -17,7 +17,7 @@ from magnus_ft.problem.operators.pauli_only import PauliOnly
 _MOST_ROWS, _PROBES = 10, 201
 
 
-class SlowPart(NamedTuple):
+class SlowHamiltonian(NamedTuple):
     """The slow Hamiltonian that the report shows.
 
     Attributes:
@@ -37,7 +37,7 @@ class _Row(NamedTuple):
     strings: str
 
 
-def slow_part(plans: Sequence[Plan]) -> SlowPart | None:
+def slow_hamiltonian(plans: Sequence[Plan]) -> SlowHamiltonian | None:
     """That of the first of `plans` to have one, in its longest segment."""
     plan = next((each for each in plans if not isinstance(each.builder, SteppedMethod)), None)
     slow = [each for each in plan.segments if each.role == EVOLUTION] if plan else []
@@ -57,7 +57,7 @@ def slow_part(plans: Sequence[Plan]) -> SlowPart | None:
             Column("coefficient", [row.coefficient for row in rows]),
         ],
     )
-    return SlowPart(plan, segment, sum(len(_strings(term).terms) for term in terms), table)
+    return SlowHamiltonian(plan, segment, sum(len(_strings(term).terms) for term in terms), table)
 
 
 def _strings(term: Term) -> PauliSum:
