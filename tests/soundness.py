@@ -14,7 +14,8 @@ from magnus_ft.analysis.bounds.schedule_error import schedule_bound
 from magnus_ft.analysis.bounds.theorem import theorem_bound
 from magnus_ft.analysis.model import model_of
 from magnus_ft.analysis.reference.dense import dense_model, exponential
-from magnus_ft.analysis.schedules.formula import commutator_free, layerings, splitting
+from magnus_ft.analysis.schedules.formula import commutator_free, splitting
+from magnus_ft.analysis.schedules.layers import layerings
 from magnus_ft.analysis.schedules.schemes import COMMUTATOR_FREE, SPLITTINGS
 from magnus_ft.planning.search.step_count import least_steps
 from tests.random_problems import random_problem

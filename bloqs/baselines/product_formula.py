@@ -19,31 +19,32 @@ _FEWEST_TO_BATCH = 3
 
 @frozen(cache_hash=True)
 class Layer:
-    """Commuting strings, of which up to `batch` with weights of equal size are phased together."""
+    """Commuting strings and their weights, in `terms`. Up to `batch` equal ones turn together."""
 
     terms: tuple[tuple[PauliString, float], ...]
     batch: int
 
     @cached_property
-    def parts(self) -> list[tuple[type[PauliRotations], _Terms]]:
+    def batches(self) -> list[tuple[type[PauliRotations], _Terms]]:
+        """The strings in groups, each with the Bloq that rotates it."""
         by_size = defaultdict(list)
         for string, weight in self.terms:
             by_size[abs(weight)].append((string, Fraction(weight)))
-        parts: list[tuple[type[PauliRotations], _Terms]] = []
+        batches: list[tuple[type[PauliRotations], _Terms]] = []
         single: list[tuple[PauliString, Real]] = []
         for equal in by_size.values():
             for start in range(0, len(equal), self.batch):
                 batch = equal[start : start + self.batch]
                 if len(batch) >= _FEWEST_TO_BATCH:
-                    parts.append((HammingWeightRotations, tuple(batch)))
+                    batches.append((HammingWeightRotations, tuple(batch)))
                 else:
                     single += batch
-        return [*parts, (PauliRotations, tuple(single))] if single else parts
+        return [*batches, (PauliRotations, tuple(single))] if single else batches
 
 
 @frozen(cache_hash=True)
 class LayerExponential(Routine):
-    """exp(-i `angle` `layer`).
+    """exp(-i `angle` `layer`) on `system_bitsize` qubits, with each rotation to precision `eps`.
 
     Registers:
         system: What the strings act on.
@@ -59,13 +60,13 @@ class LayerExponential(Routine):
         return {"system": self.system_bitsize}
 
     def build(self, circuit: Builder, system: Wires) -> None:
-        for rotations, terms in self.layer.parts:
+        for rotations, terms in self.layer.batches:
             circuit.add(rotations(terms, self.angle, self.system_bitsize, self.eps), system)
 
 
 @frozen(cache_hash=True)
 class ProductFormulaStep(BlockEncodingRoutine):
-    """The `factors` in turn. It is exactly unitary, and has no ancilla.
+    """The `factors` in turn, on this many `qubits`. It is exactly unitary, and has no ancilla.
 
     Registers:
         system: What H acts on.

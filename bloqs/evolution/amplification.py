@@ -5,7 +5,10 @@ from bloqs.primitives.bitwise import ZeroReflection
 
 
 def amplify(circuit: Builder, half: BlockEncodingRoutine, system: Wires, ancilla: Wires) -> None:
-    """Turn the block A of `half` into 3A - 4 A A^dagger A, which takes U / 2 to a unitary U."""
+    """Turn the block A of `half` into 3A - 4 A A^dagger A, which takes U / 2 to a unitary U.
+
+    The gates are added to `circuit`, on the `system` and `ancilla` of `half`.
+    """
     reflection = ZeroReflection(half.ancilla_bitsize)
     circuit.add(half, system, ancilla)
     circuit.add(reflection, ancilla)

@@ -53,6 +53,9 @@ class PhasedStep(BlockEncodingRoutine):
 class CountFailure(Routine):
     """Adds one to `failures` unless `ancilla` is zero.
 
+    Args:
+        ancilla_bitsize, counter_bitsize: The sizes of the two registers.
+
     Registers:
         ancilla: The ancillas of the step just taken.
         failures: The count so far.
@@ -73,6 +76,10 @@ class CountFailure(Routine):
 @frozen(cache_hash=True)
 class Steps(Routine):
     """`count` steps from number `first` on, with a count of failures between each two.
+
+    Args:
+        step_at: Gives step j.
+        counter_bitsize: The size of `failures`.
 
     Registers:
         system, ancilla: Those of a step.
@@ -146,7 +153,7 @@ class Evolution(BlockEncodingRoutine):
     def repeating(
         cls, step: BlockEncodingRoutine, steps: Size, closing: Bloq | None = None
     ) -> "Evolution":
-        """One step over and over, which costs what any evolution with such steps does."""
+        """One `step`, `steps` times, then `closing`. Any evolution with such steps costs that."""
         return cls(Deferred(_always, (step,)), steps, closing)
 
     @property
@@ -183,6 +190,9 @@ class BlockProduct(BlockEncodingRoutine):
     """Unlike block encodings of unitaries in turn, such as the segments of a plan.
 
     They share their ancillas. As in `Evolution`, a counter keeps one's leak out of the next.
+
+    Args:
+        discretization_error: A bound on the distance of the factors' own product from the target.
 
     Registers:
         system: What the `factors` act on, the first of them first.

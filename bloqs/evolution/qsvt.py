@@ -15,7 +15,10 @@ from bloqs.primitives.rotations import MultiplexedRotation
 class ProjectorPhase(Routine):
     """exp(i phase (2 |0><0| - 1)) on `ancilla`, conjugated if `conjugate` is set.
 
-    The phase is the sine's if `is_sine` is set, and else the cosine's.
+    Args:
+        ancilla_bitsize: The size of `ancilla`.
+        cosine_phase, sine_phase: The phase when `is_sine` is 0, and when it is 1.
+        eps: The precision of each rotation.
 
     Registers:
         is_sine: Chooses the polynomial.

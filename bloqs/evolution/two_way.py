@@ -17,6 +17,9 @@ class SignalLayer(Routine):
     share one test for zero.
 
     Args:
+        ancilla_bitsize: The size of `ancilla`.
+        z_angle, y_angle: The rotations of `signal`, in that order.
+        eps: The precision of each.
         follows_walk: Reflect first, if `signal` is 0.
         precedes_walk: Reflect last, if `signal` is 1.
 

@@ -28,6 +28,7 @@ class EnclosedHamiltonian:
     """H(t) = sum of f_g(t) H_g. Enclosures hold T f_g as functions of t / T, so they have no units.
 
     Attributes:
+        terms, time, qubits: Those of the model.
         turning: For each term, a bound on the frequency at which a frame turns its operator. If
             given, nothing is assumed of the operators but their norms.
         coarseness: How many times fewer cells and blocks it has than usual.
@@ -62,7 +63,7 @@ class EnclosedHamiltonian:
         return self.cells.edges[:-1][self.cells.breaks] / self.time
 
     def distances_to_grid(self, steps: int) -> np.ndarray:
-        """How far each of the `break_times` is from the nearest end of a step, to within 2^-51."""
+        """How far each of the `break_times` is from an end of these equal `steps`, within 2^-51."""
         positions = self.break_times * steps
         return np.abs(positions - np.rint(positions)) / steps
 
@@ -84,7 +85,7 @@ class EnclosedHamiltonian:
         return steps
 
     @cached_property
-    def parts(self) -> list[tuple[int, Component]]:
+    def components(self) -> list[tuple[int, Component]]:
         """Every component of every coefficient, with the number of its term."""
         return [
             (number, part)
@@ -92,9 +93,12 @@ class EnclosedHamiltonian:
             for part in components(term.coefficient, self.time)
         ]
 
+    parts = property(lambda self: self.components, doc="The same as `components`.")
+
     @property
     def has_carriers(self) -> bool:
-        return self.turning is None and any(part.phase for _, part in self.parts)
+        """Whether a coefficient has a sinusoid that a bound can average."""
+        return self.turning is None and any(part.phase for _, part in self.components)
 
     @property
     def cells(self) -> Enclosure:
@@ -103,15 +107,15 @@ class EnclosedHamiltonian:
 
     @property
     def envelopes(self) -> Enclosure:
-        """A column for each of the `parts`, on the same cells."""
+        """A column for each of the `components`, on the same cells."""
         return self._enclosures[1]
 
     @cached_property
     def _enclosures(self) -> tuple[Enclosure, Enclosure]:
         count = _MOST_CELLS // self.coarseness
-        while count > _FEWEST_CELLS and count * len(self.parts) > 4 * _MOST_CELLS:
+        while count > _FEWEST_CELLS and count * len(self.components) > 4 * _MOST_CELLS:
             count //= 2
-        envelopes = [enclose(part.envelope, self.time, count) for _, part in self.parts]
+        envelopes = [enclose(part.envelope, self.time, count) for _, part in self.components]
         wholes = [enclose(term.coefficient, self.time, count) for term in self.terms]
         edges = np.unique(np.concatenate([each.edges for each in envelopes + wholes]))
         cells, parts = (
@@ -132,7 +136,7 @@ class EnclosedHamiltonian:
         return attrs.evolve(cells, taylor=taylor, low=-taylor[..., 0], high=taylor[..., 0])
 
     def peak(self, derivative: int = 0) -> float:
-        """A bound on the norm of this derivative of H wherever it is smooth."""
+        """A bound on the norm of this `derivative` of H wherever it is smooth."""
         sizes = self.cells.taylor[..., derivative] @ self.norms
         return float(sizes.max()) * math.factorial(derivative)
 
@@ -141,5 +145,8 @@ class EnclosedHamiltonian:
 def enclosed_hamiltonian(
     terms: tuple[Term, ...], time: float, qubits: int, coarseness: int = 1
 ) -> EnclosedHamiltonian:
-    """One `EnclosedHamiltonian` for equal terms, so that all formulas on them share its work."""
+    """One `EnclosedHamiltonian` for equal `terms`, `time`, `qubits` and `coarseness`.
+
+    All formulas on those terms then share its work.
+    """
     return EnclosedHamiltonian(terms, time, qubits, coarseness=coarseness)

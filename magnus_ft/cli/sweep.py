@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments on `parser`."""
     add_problem_arguments(parser)
     group = parser.add_argument_group("sweep")
     group.add_argument(
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Run the sweep that `arguments` describe, and return the exit status."""
     over, path = _over(arguments.over), arguments.output
     if arguments.workers < 1:
         raise InputError(f"--workers is {arguments.workers}. Give 1 or more.")

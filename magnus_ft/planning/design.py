@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import cast
 
 import attrs
 from attrs import frozen
@@ -27,7 +27,7 @@ class OpenPrecision:
 
 
 # It goes wherever a precision does, as a circuit only ever scales one.
-OPEN_PRECISION: Any = OpenPrecision()
+OPEN_PRECISION = cast(float, OpenPrecision())
 
 
 @frozen(cache_hash=True, kw_only=True)
@@ -65,6 +65,7 @@ class Design:
     or another frozen class of those, and one that is added later needs a default.
 
     Attributes:
+        method, construction: What `--method` and `--construction` call the method.
         order: Magnus's p, Dyson's K, the order of a scheme, or the rounds of averaging.
         steps: L.
         rotation_error: The precision to which each rotation is synthesised.
@@ -87,7 +88,7 @@ class Design:
         return None
 
     @property
-    def oracle(self) -> Any:
+    def oracle(self) -> OracleDesign | None:
         """How the oracle is built."""
         return None
 
@@ -98,6 +99,7 @@ class Design:
 
     @property
     def time_bitsize(self) -> int:
+        """The qubits that number the grid points."""
         return bits_for(self.points or 1)
 
     @property
@@ -108,7 +110,7 @@ class Design:
 
 @frozen(cache_hash=True, kw_only=True)
 class Outline(Design):
-    """Several segments seen as one: the total of their steps, and the most of everything else."""
+    """Several segments seen as one: their total `steps`, and their most `points` and `degree`."""
 
     points: int | None = None
     degree: int | None = None
@@ -140,10 +142,12 @@ class ErrorBudget:
 
     @classmethod
     def sum(cls, budgets: Iterable["ErrorBudget"]) -> "ErrorBudget":
+        """The sum of some `budgets`, item by item."""
         listed = list(budgets)
         names = attrs.fields_dict(cls)
         return cls(**{name: math.fsum(getattr(each, name) for each in listed) for name in names})
 
     @property
     def total(self) -> float:
+        """A bound on the whole error."""
         return math.fsum(attrs.astuple(self))

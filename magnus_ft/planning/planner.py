@@ -2,23 +2,25 @@
 
 import contextlib
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import attrs
+from qualtran import Bloq
 
 from magnus_ft.analysis.model import model_of
 from magnus_ft.errors import InputError
-from magnus_ft.planning.circuits.users_oracle import OracleCost, later_by
-from magnus_ft.planning.design import Design, Outline
+from magnus_ft.planning.circuits.users_oracle import Grid, OracleCost, later_by
+from magnus_ft.planning.design import Outline
+from magnus_ft.planning.keywords import keywords_of
 from magnus_ft.planning.methods import METHODS, method_class
 from magnus_ft.planning.methods.base import Method, Unsuitable
 from magnus_ft.planning.options import BEST, Options
 from magnus_ft.planning.plans.estimate import Estimate, LeftOut
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.planning.search.alternatives import any_method, of_order, orders_of
-from magnus_ft.planning.search.tree import CONTENDER, FRUITLESS_ORDERS, Draft, Origin
+from magnus_ft.planning.search.candidate import Candidate
+from magnus_ft.planning.search.tree import CONTENDER, FRUITLESS_ORDERS
 from magnus_ft.problem import Problem
 from magnus_ft.support.faults import shown, warn
 from magnus_ft.support.memory import rare_collections
@@ -35,33 +37,68 @@ _PRICE_OF_NARROW = 1.5
 _ONE_AT_A_TIME = threading.RLock()
 
 
-def plan(problem: Problem, **options: Any) -> Plan:
-    """The cheapest plan among the orders asked for. The keywords are those of `Options`.
+@keywords_of(Options)
+def plan(problem: Problem, options: Options) -> Plan:
+    """The cheapest way found to simulate a problem, among the methods and orders asked for.
+
+    Args:
+        problem: The Hamiltonian and its time.
+        options: The keywords below. Whatever is left as None, the planner chooses.
+
+    Returns:
+        The plan, with its circuit, its cost and its proved error.
+
+    Raises:
+        InputError: If an option is unknown or out of range, or the method cannot take the problem.
 
     >>> chosen = plan(Problem([("t", "X0"), (1, "Z0")], time=1), error=1e-3, order=2)
     >>> chosen.order, chosen.error.total <= 1e-3
     (2, True)
     """
     with _ONE_AT_A_TIME, rare_collections():
-        request = _Request(problem, Options.of(options))
+        request = _Request(problem, options)
         return request.within_qubits([request.cheapest(request.methods)])[0]
 
 
-def estimate(problem: Problem, **options: Any) -> Estimate:
-    """The cheapest plan of each order, or the best of all. The keywords are those of `Options`."""
-    checked = Options.of(options)
-    if checked.tries_everything:
-        return Estimate((plan(problem, **options),), checked.minimize, across_methods=True)
+@keywords_of(Options)
+def estimate(problem: Problem, options: Options) -> Estimate:
+    """The cheapest plan of each order of one method.
+
+    Args:
+        problem: The Hamiltonian and its time.
+        options: The keywords below. Whatever is left as None, the planner chooses.
+
+    Returns:
+        The plans, and which is best. With `method="best"` it holds only the best of all methods.
+
+    Raises:
+        InputError: If an option is unknown or out of range, or the method cannot take the problem.
+    """
     with _ONE_AT_A_TIME, rare_collections():
-        request = _Request(problem, checked)
-        plans = list(request.each_order(request.methods[0]))
-        return Estimate(request.within_qubits(plans), checked.minimize)
+        request = _Request(problem, options)
+        if options.tries_everything:
+            plans = [request.cheapest(request.methods)]
+        else:
+            plans = list(request.each_order(request.methods[0]))
+        return Estimate(request.within_qubits(plans), options.minimize, options.tries_everything)
 
 
-def compare(problem: Problem, **options: Any) -> Estimate:
-    """The cheapest plan of each method that can take the request. `order` applies to Magnus."""
+@keywords_of(Options)
+def compare(problem: Problem, options: Options) -> Estimate:
+    """The cheapest plan of each method that can take the request.
+
+    Args:
+        problem: The Hamiltonian and its time.
+        options: The keywords below. `order` applies to Magnus alone, and `method` is ignored.
+
+    Returns:
+        The plans, which is best, and why any method is left out.
+
+    Raises:
+        InputError: If an option is unknown or out of range, or no method can take the problem.
+    """
     with _ONE_AT_A_TIME, rare_collections():
-        request = _Request(problem, attrs.evolve(Options.of(options), method=BEST))
+        request = _Request(problem, attrs.evolve(options, method=BEST))
         plans, reasons = {}, {}
         for method in progress(request.methods, "Planning each method"):
             try:
@@ -98,9 +135,9 @@ class _Request:
         self.methods = [kind(self.model, later_by(self.oracle, problem.start)) for kind in kinds]
 
     def cheapest(self, methods: Sequence[Method]) -> Plan:
-        draft = any_method(methods, self.options).cheapest(self.options)
-        if draft.rank.as_asked or (len(methods) == 1 and len(self._orders(methods[0])) == 1):
-            return self._plan(draft)
+        found = any_method(methods, self.options).cheapest(self.options)
+        if found.rank.as_asked or (len(methods) == 1 and len(self._orders(methods[0])) == 1):
+            return self._plan(found)
         # If no plan does all that was asked, the nearest is wanted and not the cheapest.
         plans: list[Plan] = []
         for method in methods:
@@ -108,7 +145,7 @@ class _Request:
                 plans += self.each_order(method)
         fitting = [each for each in plans if self._fits(each)]
         return (
-            Estimate(tuple(fitting), self.options.minimize).best if fitting else self._plan(draft)
+            Estimate(tuple(fitting), self.options.minimize).best if fitting else self._plan(found)
         )
 
     def each_order(self, method: Method) -> Iterator[Plan]:
@@ -138,11 +175,11 @@ class _Request:
             return None
         options = attrs.evolve(self.options, max_qubits=most, minimize="t_count")
         near = [method for method, each in plans.items() if each.cost.t_count < ceiling]
-        prospect = any_method(near, options)
-        rough = prospect.rough(options, CONTENDER * ceiling)
+        tree = any_method(near, options)
+        rough = tree.rough(options, CONTENDER * ceiling)
         if not (rough and rough.rank.as_asked and rough.rank.price < CONTENDER * ceiling):
             return None
-        found = self._plan(prospect.cheapest(options))
+        found = self._plan(tree.cheapest(options))
         return found if found.cost.qubits <= most and found.cost.t_count < ceiling else None
 
     def within_qubits(self, plans: Sequence[Plan]) -> tuple[Plan, ...]:
@@ -159,38 +196,35 @@ class _Request:
     def _orders(self, method: Method) -> tuple[int | None, ...]:
         return orders_of(method, self.options)
 
-    def _plan(self, draft: Draft) -> Plan:
-        assert draft.origin is not None
-        first, designs = draft.segments[0], [segment.design for segment in draft.segments]
-        is_whole = len(designs) == 1 and (first.builder, first.error) == (
-            draft.origin.method,
-            draft.error,
-        )
+    def _plan(self, found: Candidate) -> Plan:
+        first, *others = found.segments
+        is_whole = not others and (first.builder, first.error) == (found.method, found.error)
         return Plan(
             problem=self.problem,
             target=self.options.error,
-            bound=self._bound(draft),
-            design=first.design if is_whole else _outline(draft.origin, designs),
-            error=draft.error,
+            bound=self._bound(found),
+            design=first.design if is_whole else _outline(found),
+            error=found.error,
             oracle=self.oracle,
             model=self.model,
-            parts=() if is_whole else draft.segments,
+            parts=() if is_whole else found.segments,
             synthesis=self.options.synthesis,
             controlled=self.options.controlled,
         )
 
-    def _bound(self, draft: Draft) -> str:
-        if draft.is_measured:
+    def _bound(self, found: Candidate) -> str:
+        if found.is_measured:
             return "measured"
-        is_read = any("bound" in segment.builder.reads for segment in draft.segments)
+        is_read = any("bound" in segment.builder.reads for segment in found.segments)
         return "theorem" if is_read and self.options.bound == "theorem" else "certified"
 
 
-def _outline(origin: Origin, designs: Sequence[Design]) -> Outline:
+def _outline(found: Candidate) -> Outline:
+    designs = [segment.design for segment in found.segments]
     return Outline(
-        method=origin.method.name,
-        construction=origin.method.construction,
-        order=origin.order or max(design.order for design in designs),
+        method=found.method.name,
+        construction=found.method.construction,
+        order=found.order or max(design.order for design in designs),
         steps=sum(design.steps for design in designs),
         points=max(design.points or 0 for design in designs) or None,
         degree=max(design.degree or 0 for design in designs) or None,
@@ -212,7 +246,7 @@ def _warn_of_idle_options(method: type[Method], options: Options) -> None:
         warn(f"The {method.label} has no use for {', '.join(idle)}. The plan is the same without.")
 
 
-def _fresh(oracle: Any) -> Any:
+def _fresh(oracle: str | Callable[[Grid], Bloq]) -> str | Callable[[Grid], Bloq]:
     """A user's function may have changed since the last call, so caches must not know it again."""
     return oracle if isinstance(oracle, str | OracleCost) else partial(oracle)
 

@@ -11,12 +11,13 @@ from scipy.special import eval_legendre
 import magnus_ft
 from bloqs.pauli_strings import anticommuting_pair
 from magnus_ft import PauliSum, Problem
+from magnus_ft.analysis.bounds.approximants import fitted_approximant
 from magnus_ft.analysis.bounds.schedule_error import _expanded, schedule_bound
-from magnus_ft.analysis.bounds.smooth_fits import fitted_stand_in
 from magnus_ft.analysis.commutators.bracket_norms import Norms
 from magnus_ft.analysis.enclosures.integral import legendre_moments
 from magnus_ft.analysis.model import model_of
-from magnus_ft.analysis.schedules.formula import commutator_free, layerings, splitting
+from magnus_ft.analysis.schedules.formula import commutator_free, splitting
+from magnus_ft.analysis.schedules.layers import layerings
 from magnus_ft.analysis.schedules.schemes import COMMUTATOR_FREE, SPLITTINGS, scheme_named
 from magnus_ft.planning.search.step_count import least_steps
 from magnus_ft.problem import Time, parse_coefficient
@@ -196,7 +197,7 @@ def test_a_fit_is_as_near_to_its_samples_as_it_claims():
     """A square wave on a ramp: the best fit is the ramp, which leaves a triangle wave for G."""
     times = np.linspace(0, 1, 513)
     wave = magnus_ft.samples(times, (-1) ** np.arange(513), interpolation="hold")
-    fit = fitted_stand_in(model_of(Problem([(1e-3 * wave + 3 * Time(), "X0")], time=1)).enclosed)
+    fit = fitted_approximant(model_of(Problem([(1e-3 * wave + 3 * Time(), "X0")], time=1)).enclosed)
     assert fit.taylor[-1, 0, :2] == pytest.approx([3, 3], rel=0.01)
     assert 1e-3 <= fit.distance[-1, 0] <= 1.1e-3
     assert 1e-3 / 1024 <= fit.integral[-1, 0] <= 1.3e-3 / 1024

@@ -9,7 +9,7 @@ import pytest
 import magnus_ft
 from magnus_ft import InputError, Problem, samples
 from magnus_ft.analysis.model import model_of
-from magnus_ft.analysis.segments.restriction import window_of
+from magnus_ft.analysis.segments.restriction import restricted
 from magnus_ft.cli.main import main
 from magnus_ft.costs.rollup import tally
 from magnus_ft.planning.methods import METHODS
@@ -41,7 +41,7 @@ def test_the_windows_multiply_to_the_whole_evolution(seed):
     model, rng = model_of(problem), np.random.default_rng(seed)
     knots = model.enclosed.cells.edges[:-1][model.enclosed.cells.breaks][:1]
     ends = np.unique([0, *knots, *rng.uniform(0, model.time, 2), model.time]).tolist()
-    windows = [window_of(model, *span, 1e-3) for span in pairwise(ends)]
+    windows = [restricted(model, *span, 1e-3) for span in pairwise(ends)]
     found = in_turn([propagator_of(window.model) for window in windows])
     allowed = model.input_error + sum(window.lost for window in windows)
     assert distance(found, magnus_ft.propagator(problem)) <= allowed + 10 * NOISE
@@ -49,8 +49,10 @@ def test_the_windows_multiply_to_the_whole_evolution(seed):
 
 def test_a_dropped_term_is_charged_nearly_in_full():
     model = model_of(Problem([("1e-5", "X0"), ("1e-3*t", "Z0")], time=2))
-    window = window_of(model, 0.5, 1.5, 1e-4)
-    true = distance(propagator_of(window.model), propagator_of(window_of(model, 0.5, 1.5, 0).model))
+    window = restricted(model, 0.5, 1.5, 1e-4)
+    true = distance(
+        propagator_of(window.model), propagator_of(restricted(model, 0.5, 1.5, 0).model)
+    )
     assert len(window.model.terms) == 1 and true <= window.lost <= 1.01 * true
 
 

@@ -1,4 +1,7 @@
-"""The error of a step on which H is analytic: a defect's series, with the norms of a problem."""
+"""The error of a step on which H is analytic: a defect's series, with the norms of a problem.
+
+This is section 6 of docs/bounds.md.
+"""
 
 import math
 from functools import lru_cache
@@ -6,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from magnus_ft.analysis.bounds.approximants import Approximant
 from magnus_ft.analysis.bounds.defect import Halves, defect, kick_against, kick_rate
-from magnus_ft.analysis.bounds.smooth_fits import StandIn
 from magnus_ft.analysis.bounds.step_sums import Cover, WindowBounds
 from magnus_ft.analysis.commutators.bracket_norms import Alphabet, Brackets, Norms
 from magnus_ft.analysis.commutators.words import Series, Words, words_up_to
@@ -21,6 +24,8 @@ class Expanded(NamedTuple):
 
     Attributes:
         terms, remainders, inner: As in `Defect`.
+        kick: K itself.
+        kick_rate: The sizes of the P of equation (6.4).
         lowest_cut: The least weight whose remainders may stand for the rest of the series.
     """
 
@@ -33,7 +38,13 @@ class Expanded(NamedTuple):
 
 
 def expanded(words: Words, halves: Halves, order: int) -> list[Expanded]:
-    """The plain step, and then the step with a kick, if one is found."""
+    """The defect of the plain step, and then of the step with a kick, if one is found.
+
+    Args:
+        words: The words up to the weight at which the series is cut.
+        halves: The exponentials of the step.
+        order: That of the step. Terms up to this weight vanish.
+    """
 
     def with_kick(kick: Series) -> Expanded:
         found = defect(words, halves, kick, symmetric=order > 1)
@@ -59,13 +70,13 @@ def expanded(words: Words, halves: Halves, order: int) -> list[Expanded]:
 
 
 @lru_cache(maxsize=4)
-def norms_on(functions: WindowBounds | StandIn, alphabet: Alphabet, words: Words) -> Norms:
-    """Shared by the schemes that have the same layers."""
+def norms_on(functions: WindowBounds | Approximant, alphabet: Alphabet, words: Words) -> Norms:
+    """The norms of `words` in an `alphabet`, for these `functions`. Schemes share them."""
     return Norms(alphabet, words, functions.taylor)
 
 
 def product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Of two polynomials for each window, indexed [window, power]."""
+    """The product of the polynomials `first` and `second`, each indexed [window, power]."""
     total = np.zeros((len(first), first.shape[1] + second.shape[1] - 1))
     with np.errstate(over="ignore", invalid="ignore"):
         for power in np.flatnonzero(first.any(axis=0)):
@@ -74,24 +85,34 @@ def product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 class Polynomials:
-    """A polynomial in h with positive coefficients for each window, safe against underflow."""
+    """A polynomial in h for each window, held as logarithms to be safe against underflow.
+
+    Args:
+        coefficients: Never negative, and indexed [window, power].
+        integrated: Whether the term of power r gains the factor 1 / r of equation (6.2).
+    """
 
     def __init__(self, coefficients: np.ndarray, *, integrated: bool = True) -> None:
-        """If `integrated`, the term of power r gains 1 / r: the integral of s^(r - 1) ds."""
         self._powers = np.arange(coefficients.shape[1])
         with np.errstate(divide="ignore"):
             self._logs = np.log(coefficients / (self._powers.clip(1) if integrated else 1))
 
     def terms(self, step: float, windows: np.ndarray) -> np.ndarray:
+        """The value of each term at h = `step` in these `windows`, indexed [window, power]."""
         with np.errstate(over="ignore"):
             return np.exp(self._logs[windows] + self._powers * math.log(step))
 
 
 class StepBound:
-    """The error of one step, and the norm of its kick, in any window and at any length."""
+    """The error of one step, and the norm of its kick, in any window and at any length.
+
+    Args:
+        step: Its defect.
+        norms: Bounds on the commutators in that defect.
+        tail: Bounds more of the defect, by weight. With it the series is cut at its end.
+    """
 
     def __init__(self, step: Expanded, norms: Norms, tail: np.ndarray | None = None) -> None:
-        """`tail` bounds more of the defect, by weight. With it the series is cut at its end."""
         self._terms = Polynomials(norms.of(step.terms))
         self._remainders = Polynomials(norms.of(step.remainders))
         self._lowest_cut = step.lowest_cut if tail is None else step.terms.words.highest
@@ -102,7 +123,10 @@ class StepBound:
         self._others = [Polynomials(each) for each in others if each is not None and each.any()]
 
     def error(self, step: float, windows: np.ndarray) -> np.ndarray:
-        """The least, over the weights, of the terms below it and the remainders at it."""
+        """Equation (6.2), for a `step` of this length in each of the `windows`.
+
+        It is the least, over the weights, of the terms below that weight and the remainders at it.
+        """
         with np.errstate(over="ignore"):
             below = np.cumsum(self._terms.terms(step, windows), axis=1)[:, :-1]
             cuts = below + self._remainders.terms(step, windows)[:, 1:]
@@ -110,6 +134,7 @@ class StepBound:
             return least + sum(each.terms(step, windows).sum(axis=1) for each in self._others)
 
     def kick(self, step: float, windows: np.ndarray) -> np.ndarray:
+        """A bound on the norm of K, for a `step` of this length in each of the `windows`."""
         with np.errstate(over="ignore"):
             return self._kick.terms(step, windows).sum(axis=1)
 
@@ -122,11 +147,12 @@ def all_steps(
     if_smooth: np.ndarray | float = np.inf,
     slivers: np.ndarray,
 ) -> float:
-    """The sum over the steps, with kicks or without, whichever is less.
+    """The sum over the steps, with the kicks of equation (6.1) or without, whichever is less.
 
     Args:
         bounds: For the plain step, and perhaps for the step with a kick.
-        always: Another bound on a plain step in each window, which needs no smoothness.
+        cover: The steps, in groups.
+        always: Another bound on a plain step in each group, which needs no smoothness.
         if_smooth: A third, for analytic steps.
         slivers: What a step pays if it ends within rounding of a break.
     """
@@ -135,8 +161,11 @@ def all_steps(
     at_a_break = np.fmin(plain + slivers, always)
     totals = [cover.total(np.fmin(np.fmin(plain, if_smooth), always), at_a_break, always)]
     for bound, error in zip(bounds[1:], kicked, strict=True):
-        # Kicks cancel between steps, but for the two ends and either side of each break.
-        kick = bound.kick(cover.step, cover.windows)
-        unpaired = kick[0] + kick[-1] + (2 * cover.breaks * kick.max() if cover.breaks else 0)
+        unpaired = _unpaired_kicks(bound.kick(cover.step, cover.windows), cover.breaks)
         totals.append(cover.total(np.fmin(error, 2), at_a_break, always) + unpaired)
     return float(np.fmin.reduce(totals))
+
+
+def _unpaired_kicks(kicks: np.ndarray, breaks: int) -> float:
+    """Equation (6.1): kicks cancel between steps, but for both ends and either side of a break."""
+    return kicks[0] + kicks[-1] + (2 * breaks * kicks.max() if breaks else 0)

@@ -16,7 +16,15 @@ from magnus_ft.analysis.model import Model
 
 @lru_cache(maxsize=4096)
 def certified_bound(model: Model, order: int, steps: int) -> float:
-    """A bound on the distance between U and the product of exp(Omega_1 + ... + Omega_p)."""
+    """A bound on the distance between U and the product of exp(Omega_1 + ... + Omega_p).
+
+    Each step takes the least of the bounds of sections 4 to 6 of docs/bounds.md.
+
+    Args:
+        model: The Hamiltonian.
+        order: p.
+        steps: The number of equal steps.
+    """
     theorem = theorem_bound(model, order, steps)
     if theorem == 0:
         return 0.0

@@ -2,7 +2,8 @@
 
 This depends on the scheme alone, and on no problem. The step has length s h, for s from 0 to 1.
 Each half is W = (its exponentials) exp(K) (the evolution from the centre to its end), and the
-series hold s W' W^-1. The step's error is at most the integral of the two halves' difference.
+series hold Y = s W' W^-1. By equation (6.2) of docs/bounds.md, the step's error is at most the
+integral of the difference between the two halves' Y.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,17 +15,17 @@ from scipy.sparse.linalg import lsqr
 from magnus_ft.analysis.commutators.words import ROUNDING, Series, Words, scaled, series_of
 
 
-class Stage(NamedTuple):
+class ExpandedFactor(NamedTuple):
     """One exponential exp(X).
 
     Attributes:
         exponent: The series of X.
-        reach: For each letter (l, k), a bound on the part of X that is linear in H, when its
-            Taylor series stops before that letter. It multiplies the bound on the letter.
+        moment_bounds: For each letter (l, k), the rho_k of section 6: a bound on the integral of
+            |kernel| |u|^k. It scales what is lost if the Taylor series of X stops at that letter.
     """
 
     exponent: Series
-    reach: np.ndarray
+    moment_bounds: np.ndarray
 
 
 class Defect(NamedTuple):
@@ -41,12 +42,19 @@ class Defect(NamedTuple):
     inner: np.ndarray
 
 
-# From the words and a side, -1 or 1, to the stages of that half from its end to the centre.
-Halves = Callable[[Words, int], Sequence[Stage]]
+# From the words and a side, -1 or 1, to the exponentials of that half from its end to the centre.
+Halves = Callable[[Words, int], Sequence[ExpandedFactor]]
 
 
 def defect(words: Words, halves: Halves, kick: Series, *, symmetric: bool) -> Defect:
-    """The second half's defect less the first's. In a `symmetric` step, one mirrors the other."""
+    """The integrand of equation (6.2): the second half's Y less the first's.
+
+    Args:
+        words: The words up to the weight at which the series is cut.
+        halves: The exponentials of the step.
+        kick: The series of K.
+        symmetric: Whether one half mirrors the other, so that even weights cancel.
+    """
     second = _half(words, halves(words, 1), _at_end(words, 1, kick), 1)
     if symmetric:
         odd = words.weight[: words.rows] % 2
@@ -57,7 +65,7 @@ def defect(words: Words, halves: Halves, kick: Series, *, symmetric: bool) -> De
 
 
 def kick_rate(words: Words, side: int, kick: Series) -> Series:
-    """s dK/ds + side [K, A] / 2, in the letters of the step's end."""
+    """The P of equation (6.4) for a `kick`, in the `words` of the step's end on this `side`."""
     static = words.linear(words.derivative == 0)[: words.rows]
     drift = (words.time_derivative @ _padded(words, kick))[: words.rows]
     drift += words.commutator(series_of(-static)) @ kick
@@ -65,32 +73,55 @@ def kick_rate(words: Words, side: int, kick: Series) -> Series:
 
 
 def _at_end(words: Words, side: int, kick: Series) -> Series:
-    """The defect before any stage, in the letters of the step's end, to first order in K."""
+    """Source 1 of section 6: Y before any exponential, to first order in K."""
     drive = series_of(words.linear((words.derivative == 0) * side / 2)[: words.rows])
     return drive + kick_rate(words, side, kick)
 
 
-def _half(words: Words, stages: Sequence[Stage], at_end: Series, side: int) -> Defect:
+def _half(
+    words: Words, exponentials: Sequence[ExpandedFactor], at_end: Series, side: int
+) -> Defect:
+    """The Y of one half, built up one factor at a time."""
     terms, remainders = _about_centre(words, at_end, side)
     all_inner = np.zeros(words.rows)
-    for exponent, reach in stages:
-        # Ad(exp X) Y + s (exp X)' exp(-X) = Y + the sum of ad^n ([X, Y] + s X') / (n + 1)!.
-        commutator, inner = words.commutator(exponent), words.nested_sizes(terms)
-        term = commutator @ terms + scaled(exponent, words.weight[: words.rows])
-        for n in range(1, words.highest):
-            terms = terms + term
-            inner += words.nested_sizes(term) / (n + 1)
-            term = commutator @ term / (n + 1)
-        for letter in np.flatnonzero(reach).tolist():
-            fits = np.arange(words.starts[words.highest - words.derivative[letter]])
-            remainders[words.longer(letter, fits)] += reach[letter] * inner[: len(fits)]
-        remainders += words.linear(reach * (words.derivative + 1))
+    for exponent, moment_bounds in exponentials:
+        terms, inner = _through_exponential(words, terms, exponent)
+        remainders += _cut_off_letters(words, inner, moment_bounds)
         all_inner += inner
     return Defect(terms, remainders, all_inner)
 
 
+def _through_exponential(
+    words: Words, terms: Series, exponent: Series
+) -> tuple[Series, np.ndarray]:
+    """Equation (6.3): Y becomes Y + the sum of ad_X^n P / (n + 1)!, with P = [X, Y] + s X'.
+
+    Returns:
+        The new Y, and the sizes of every Z that X was commuted with on the way.
+    """
+    commutator, inner = words.commutator(exponent), words.nested_sizes(terms)
+    term = commutator @ terms + scaled(exponent, words.weight[: words.rows])
+    for n in range(1, words.highest):
+        terms = terms + term
+        inner += words.nested_sizes(term) / (n + 1)
+        term = commutator @ term / (n + 1)
+    return terms, inner
+
+
+def _cut_off_letters(words: Words, inner: np.ndarray, moment_bounds: np.ndarray) -> np.ndarray:
+    """Source 3 of section 6: the commutators [X_k, Z] that are dropped, and the rest of s X'."""
+    dropped = words.linear(moment_bounds * (words.derivative + 1))
+    for letter in np.flatnonzero(moment_bounds).tolist():
+        fits = np.arange(words.starts[words.highest - words.derivative[letter]])
+        dropped[words.longer(letter, fits)] += moment_bounds[letter] * inner[: len(fits)]
+    return dropped
+
+
 def _about_centre(words: Words, at_end: Series, side: int) -> tuple[Series, np.ndarray]:
-    """Taylor's theorem. Each term, taken at some time in the step, is also a remainder."""
+    """Source 2 of section 6: Taylor's theorem moves the letters from the end to the centre.
+
+    Each term, taken at some time in the step, is also a remainder.
+    """
     total = term = _padded(words, at_end)
     remainders = words.nested_sizes(term)
     for n in range(1, words.highest):
@@ -104,7 +135,7 @@ def _padded(words: Words, series: Series) -> Series:
 
 
 def kick_against(words: Words, terms: Series, weight: int) -> Series:
-    """A Lie polynomial K of this weight that cancels all it can of the next weight of a defect.
+    """The kick K of this `weight` that cancels most of the next weight of `terms`, over `words`.
 
     K adds (weight + 1) (K' + [K, A]) there. Words with few derivatives are the large ones, so they
     are served first. The bound holds for any K, so the least squares need not be accurate.

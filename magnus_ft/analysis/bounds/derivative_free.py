@@ -1,4 +1,7 @@
-"""Truncation bounds from commutators of H at different times, which need no smoothness."""
+"""Truncation bounds from commutators of H at different times, which need no smoothness.
+
+This is section 5 of docs/bounds.md.
+"""
 
 import math
 from functools import cache, lru_cache
@@ -16,7 +19,7 @@ _EXTRA_ORDERS = 6
 
 @cache
 def grade_coefficients(order: int) -> np.ndarray:
-    """c[q], such that one step's error is at most the sum of c[q] alpha_q h^q."""
+    """The c_q of equation (4.1) for p = `order`, indexed by q."""
     terms = np.array([0.0, *(float(mean_coefficient(n)) for n in range(1, order + 1))])
     total, power = np.zeros(order**2 + 2 * order + 1), terms
     for k in range(1, order + 2):
@@ -28,7 +31,12 @@ def grade_coefficients(order: int) -> np.ndarray:
 
 
 class NestedNorms:
-    """Bounds on [H, [H, ..., [H, Y]]] in each window, as linear functions of Y's coefficients."""
+    """Bounds on [H, [H, ..., [H, Y]]] in each window, as linear functions of Y's coefficients.
+
+    Args:
+        commutators: The norms of the operators' nested commutators.
+        amplitudes: Bounds on the coefficients of H, indexed [window, term].
+    """
 
     def __init__(self, commutators: Commutators, amplitudes: np.ndarray) -> None:
         self._commutators, self._amplitudes = commutators, amplitudes
@@ -42,7 +50,13 @@ class NestedNorms:
         self._rows = np.array(rows)
 
     def logs(self, windows: np.ndarray, innermost: np.ndarray, highest: int) -> np.ndarray:
-        """The logarithms of the bounds, indexed [window, grade] from grade 0, which is empty."""
+        """The logarithms of the bounds, indexed [window, grade] from grade 0, which is empty.
+
+        Args:
+            windows: The numbers of the windows.
+            innermost: Bounds on the coefficients of Y, indexed [window, term].
+            highest: The last grade. Lemma 1 gives those past the table of commutators.
+        """
         depth = self._commutators.depth
         exact = np.einsum("qwg,wg->wq", self._rows[:, windows], innermost[windows])
         sizes = self._amplitudes[windows][:, None, :]
@@ -54,7 +68,7 @@ class NestedNorms:
 
 
 class DerivativeFreeBound:
-    """The error of one step, from its own order and from every slightly longer series."""
+    """The error of one Magnus step for an `enclosed` Hamiltonian, by equations (4.1) and (5.1)."""
 
     def __init__(self, enclosed: EnclosedHamiltonian) -> None:
         self._windows = windows_of(enclosed)
@@ -65,6 +79,14 @@ class DerivativeFreeBound:
             self._split = NestedNorms(enclosed.commutators, amplitudes)
 
     def per_step(self, order: int, step: float, windows: np.ndarray, *, smooth: bool) -> np.ndarray:
+        """The least bound from the series itself and from every slightly longer one.
+
+        Args:
+            order: p.
+            step: The step's length.
+            windows: The numbers of the windows that it may lie in.
+            smooth: Whether the step is known to hold no jump.
+        """
         longest = order + _EXTRA_ORDERS
         highest = longest**2 + 2 * longest
         terms = self._windows.terms
@@ -84,11 +106,13 @@ class DerivativeFreeBound:
         return best
 
     def _averaged(self, n: int, step: float, windows: np.ndarray, smooth: bool) -> np.ndarray:
-        """A bound on Omega_n that integrates each fast carrier before it takes norms."""
+        """Equation (5.3): a bound on Omega_n that integrates each fast carrier first."""
         if self._split is None:
             return np.full(len(windows), np.inf)
         parts, mean = self._windows.envelopes, float(mean_coefficient(n))
-        fast = np.fmin(3 / n * self._windows.part_integrals(step), mean * step * parts.amplitude)
+        fast = np.fmin(
+            3 / n * self._windows.component_integrals(step), mean * step * parts.amplitude
+        )
         slow = mean * step * parts.oscillation(step, smooth=smooth) / 2
         deviation = np.where(self._windows.has_carrier, fast, slow) @ self._windows.owners
         logs = self._split.logs(windows, deviation, n)[:, n]
@@ -97,4 +121,5 @@ class DerivativeFreeBound:
 
 @lru_cache(maxsize=16)
 def derivative_free_bound(enclosed: EnclosedHamiltonian) -> DerivativeFreeBound:
+    """The one `DerivativeFreeBound` of an `enclosed` Hamiltonian, which all orders share."""
     return DerivativeFreeBound(enclosed)

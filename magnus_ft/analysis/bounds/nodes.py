@@ -42,7 +42,16 @@ def node_weights(row: Row, points: int, moments: int) -> Row:
 def node_quadrature(
     enclosed: EnclosedHamiltonian, rows: tuple[Row, ...], steps: int, points: int, moments: int
 ) -> float:
-    """A bound on how far all the exponents together move when they become sums over the grid."""
+    """A bound on how far all the exponents together move when they become sums over the grid.
+
+    This is "The error of the sum" in docs/schedules.md.
+
+    Args:
+        enclosed: The Hamiltonian.
+        rows: The scheme's weights for each exponential.
+        steps: The number of equal steps.
+        points, moments: As in `node_weights`.
+    """
     facts, half = regularity(enclosed), 0.5 / steps
 
     def gain(power: int) -> float:

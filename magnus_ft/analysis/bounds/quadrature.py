@@ -1,4 +1,7 @@
-"""What it costs in error to know H only on a grid of M points a step."""
+"""What it costs in error to know H only on a grid of M points a step.
+
+This is section 7 of docs/bounds.md.
+"""
 
 from functools import lru_cache
 
@@ -31,12 +34,12 @@ class Regularity:
     breaks: int
 
     def distance_to_samples(self, cell: float, *, midpoints: bool) -> float:
-        """The integral of the norm of H minus its staircase, on cells of this length."""
-        reach = cell / 2 if midpoints else cell
-        return min(self.drift, self.slope / 2) * reach + self._from_jumps(cell)
+        """The V of equation (7.1), for a `cell` sampled at `midpoints` or left ends."""
+        furthest = cell / 2 if midpoints else cell
+        return min(self.drift, self.slope / 2) * furthest + self._from_jumps(cell)
 
     def sum_of_cell_errors(self, cell: float) -> float:
-        """The sum over the cells of the norm of the midpoint rule's error."""
+        """The bracket in equation (7.3): the midpoint rule's errors, with `cell` for delta."""
         broken = self.breaks * (2 + ROUGH_CELL / cell)
         return (self.curvature / 24 + broken * self.slope / 4) * cell**2 + self._from_jumps(cell)
 
@@ -46,6 +49,7 @@ class Regularity:
 
 @lru_cache(maxsize=16)
 def regularity(enclosed: EnclosedHamiltonian) -> Regularity:
+    """The `Regularity` of an `enclosed` Hamiltonian."""
     cells = enclosed.cells
     return Regularity(
         size=enclosed.peak(0),
@@ -59,7 +63,12 @@ def regularity(enclosed: EnclosedHamiltonian) -> Regularity:
 
 
 def paper_quadrature(facts: Regularity, order: int, steps: int, points: int) -> float:
-    """The paper's local quadrature theorem over all steps, or total variation where H is rough."""
+    """Equation (7.2) for the paper's grid, or total variation where H is rough.
+
+    Args:
+        facts: Bounds on H.
+        order, steps, points: p, L and M.
+    """
     strength, cell = facts.size / steps, 1 / (steps * points)
     orders = range(1, order + 1)
     ties = steps * sum((k - 1) * strength**k for k in orders) / points
@@ -70,7 +79,12 @@ def paper_quadrature(facts: Regularity, order: int, steps: int, points: int) -> 
 
 
 def midpoint_quadrature(facts: Regularity, order: int, steps: int, points: int) -> float:
-    """For the sort-free grid: O(1 / M^2) if H is smooth but for kinks; else total variation."""
+    """Equation (7.3) and the ties, for the sort-free grid, or total variation if that is less.
+
+    Args:
+        facts: Bounds on H.
+        order, steps, points: p, L and M.
+    """
     strength, cell = facts.size / steps, 1 / (steps * points)
     gain = sensitivity(strength, range(1, order + 1))
     triple_ties = steps * sum(2 * (k - 2) * strength**k / k for k in range(3, order + 1))
@@ -83,7 +97,12 @@ def midpoint_quadrature(facts: Regularity, order: int, steps: int, points: int) 
 
 
 def staircase_quadrature(facts: Regularity, steps: int, points: int) -> float:
-    """The distance between U and the propagator of H held constant around each midpoint."""
+    """Equation (9.1): the distance between U and the propagator of H held at each midpoint.
+
+    Args:
+        facts: Bounds on H.
+        steps, points: L and M.
+    """
     cell = 1 / (steps * points)
     distance = facts.distance_to_samples(cell, midpoints=True)
     return (

@@ -1,7 +1,8 @@
 """The error of a schedule's step where H has kinks, jumps or fast carriers.
 
-Each coefficient is a stand-in plus a rest r. The stand-in's step has a bound of its own. The rest
-cancels in the terms with one factor of H, so it costs only a commutator times its integral G.
+Each coefficient is a smooth approximant plus a rest r. The approximant's step has a bound of its
+own. The rest cancels in the terms with one factor of H, so it costs only a commutator times its
+integral G. This is equation (10.1) of docs/bounds.md.
 """
 
 from collections.abc import Callable
@@ -11,7 +12,11 @@ from itertools import pairwise
 import numpy as np
 
 from magnus_ft.analysis.bounds.analytic import StepBound
-from magnus_ft.analysis.bounds.smooth_fits import StandIn, constant_stand_in, fitted_stand_in
+from magnus_ft.analysis.bounds.approximants import (
+    Approximant,
+    constant_approximant,
+    fitted_approximant,
+)
 from magnus_ft.analysis.bounds.step_sums import WindowBounds, windows_of
 from magnus_ft.analysis.schedules.formula import Formula, factors
 from magnus_ft.analysis.schedules.kernels import Kernel, absolute_moments, partial_sum_sizes
@@ -22,10 +27,13 @@ _SHAPES = np.arange(3)
 
 
 class RoughBound:
-    """Bounds on one step that need no smoothness."""
+    """Bounds on one step of a `formula` that need no smoothness.
 
-    def __init__(self, formula: Formula, analytic: Callable[[StandIn], StepBound]) -> None:
-        """`analytic` bounds the formula's step for a stand-in."""
+    Args:
+        analytic: Bounds the formula's step for an approximant.
+    """
+
+    def __init__(self, formula: Formula, analytic: Callable[[Approximant], StepBound]) -> None:
         enclosed, self._scheme = formula.enclosed, formula.scheme
         self._windows, self._has_carriers = windows_of(enclosed), enclosed.has_carriers
         layer_of, sweeps = (
@@ -37,17 +45,18 @@ class RoughBound:
         )
         weights = _weights(self._scheme, len(formula.layers))[:, layer_of][:, :, layer_of]
 
-        def prices(stand_in: StandIn) -> np.ndarray:
+        def prices(approximant: Approximant) -> np.ndarray:
             """What a G of each shape costs in a step of length 1, indexed [shape, window, term]."""
-            amplitudes = np.maximum(stand_in.taylor[..., 0], self._windows.terms.amplitude)
+            amplitudes = np.maximum(approximant.taylor[..., 0], self._windows.terms.amplitude)
             return amplitudes @ (weights * self._pairs)
 
-        constant, fit = constant_stand_in(enclosed), fitted_stand_in(enclosed)
+        constant, fit = constant_approximant(enclosed), fitted_approximant(enclosed)
         # A commutator-free step is exact for a constant H.
         self._if_constant, self._prices = analytic(constant) if sweeps else None, prices(constant)
         self._fitted = (fit, analytic(fit), prices(fit)) if fit else None
 
     def error(self, step: float, windows: np.ndarray) -> np.ndarray:
+        """The least of the bounds, for a `step` of this length in each of the `windows`."""
         with np.errstate(over="ignore", invalid="ignore"):
             least = self._with_constant(step, windows)
             if self._scheme.sweep_times:
@@ -59,6 +68,7 @@ class RoughBound:
         return least
 
     def _with_constant(self, step: float, windows: np.ndarray) -> np.ndarray:
+        """Equation (10.1) with an approximant that is constant over the step."""
         prices = self._prices[:, windows] * step
         rest = _slow_cost(self._windows.terms, step, windows, prices)
         if self._has_carriers:
@@ -71,15 +81,15 @@ class RoughBound:
         """A fast component's G can be centred, so it stays within half its largest integral."""
         owners = self._windows.owners
         prices = prices @ owners.T
-        fast = prices[0] * self._windows.part_integrals(step)[windows] / 2
+        fast = prices[0] * self._windows.component_integrals(step)[windows] / 2
         slow = _slow_cost(self._windows.envelopes, step, windows, prices)
         return np.where(self._windows.has_carrier, fast, slow) @ owners
 
     def _sweep_by_sweep(self, step: float, windows: np.ndarray) -> np.ndarray:
-        """The first-order bound on each sweep, which holds for a step of any length."""
+        """Equation (10.2), the first-order bound on each sweep, which holds for any step."""
         amplitudes = self._windows.terms.amplitude[windows]
         later = amplitudes @ np.triu(self._pairs, 1).T
-        integrals = self._windows.part_integrals(step)[windows] @ self._windows.owners
+        integrals = self._windows.component_integrals(step)[windows] @ self._windows.owners
         lengths = _sweep_lengths(self._scheme)[:, None, None] * step
         return (lengths * later * np.minimum(amplitudes * lengths / 2, integrals)).sum(axis=(0, 2))
 
@@ -87,7 +97,7 @@ class RoughBound:
 def _slow_cost(
     functions: WindowBounds, step: float, windows: np.ndarray, prices: np.ndarray
 ) -> np.ndarray:
-    """With the value at the centre as the stand-in, or with the middle of the range."""
+    """With the value at the centre as the approximant, or with the middle of the range."""
     slope, jumps = functions.taylor[windows, :, 1], functions.jumps(step)[windows]
     from_centre = prices[2] * slope * step**2 / 2 + prices[1] * jumps * step
     from_middle = prices[1] * functions.oscillation(step, smooth=False)[windows] * step / 2
@@ -101,9 +111,10 @@ def _sweep_lengths(scheme: Scheme) -> np.ndarray:
 
 @lru_cache(maxsize=64)
 def _weights(scheme: Scheme, layers: int) -> np.ndarray:
-    """Entry [k, l, m] multiplies the commutator of layer l with a G in layer m that is |u|^k.
+    """What equation (10.1) takes from the scheme.
 
-    It is the mean of |u|^k, for U, plus each exponent's size times what G has reached by then.
+    Entry [k, l, m] multiplies the commutator of layer l with a G in layer m that is |u|^k. It is
+    the mean of |u|^k, for U, plus each exponent's size times what G has reached by then.
     """
     weights = (
         np.zeros((len(_SHAPES), layers, layers)) + (0.5**_SHAPES / (_SHAPES + 1))[:, None, None]

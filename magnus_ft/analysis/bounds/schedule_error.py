@@ -1,4 +1,7 @@
-"""The distance between U and a schedule's whole product of exponentials, for any scheme."""
+"""The distance between U and a schedule's whole product of exponentials, for any scheme.
+
+This is section 10 of docs/bounds.md.
+"""
 
 from fractions import Fraction
 from functools import lru_cache, partial
@@ -13,9 +16,9 @@ from magnus_ft.analysis.bounds.analytic import (
     expanded,
     norms_on,
 )
-from magnus_ft.analysis.bounds.defect import Stage
+from magnus_ft.analysis.bounds.approximants import Approximant
+from magnus_ft.analysis.bounds.defect import ExpandedFactor
 from magnus_ft.analysis.bounds.rough import RoughBound
-from magnus_ft.analysis.bounds.smooth_fits import StandIn
 from magnus_ft.analysis.bounds.step_sums import windows_of
 from magnus_ft.analysis.commutators.bracket_norms import Brackets
 from magnus_ft.analysis.commutators.words import Words, highest_weight, series_of, words_up_to
@@ -34,7 +37,7 @@ _UNDERFLOW = 1e-300
 
 @lru_cache(maxsize=4096)
 def schedule_bound(formula: Formula, steps: int) -> float:
-    """A bound on the distance between U and `steps` steps of the formula.
+    """A bound on the distance between U and this many equal `steps` of a `formula`.
 
     >>> from magnus_ft import load
     >>> from magnus_ft.analysis.model import model_of
@@ -69,8 +72,8 @@ def _prepared(formula: Formula) -> tuple[list[StepBound], RoughBound]:
     words = steps[0].terms.words
     norms = norms_on(windows_of(enclosed).terms, alphabet, words)
 
-    def plain_step(stand_in: StandIn) -> StepBound:
-        return StepBound(steps[0], norms_on(stand_in, alphabet, words))
+    def plain_step(approximant: Approximant) -> StepBound:
+        return StepBound(steps[0], norms_on(approximant, alphabet, words))
 
     return [StepBound(step, norms) for step in steps], RoughBound(formula, plain_step)
 
@@ -108,16 +111,16 @@ def _expanded(scheme: Scheme, moving: tuple[bool, ...]) -> list[Expanded]:
     return expanded(words_up_to(weight, moving), halves, scheme.order)
 
 
-def _half_step(sequence: tuple[Factor, ...], words: Words, side: int) -> list[Stage]:
+def _half_step(sequence: tuple[Factor, ...], words: Words, side: int) -> list[ExpandedFactor]:
     """The second half is inverted. The halves share a middle exponential equally."""
-    stages = []
+    exponentials = []
     for number, (layer, kernel) in enumerate(sequence[::-side][: (len(sequence) + 1) // 2]):
         share = (words.layer == layer) * (0.5 if 2 * number + 1 == len(sequence) else 1)
         exponent = words.linear(-side * share * moments(kernel)[words.derivative])[: words.rows]
-        stages.append(
-            Stage(series_of(exponent), share * absolute_moments(kernel)[words.derivative])
+        exponentials.append(
+            ExpandedFactor(series_of(exponent), share * absolute_moments(kernel)[words.derivative])
         )
-    return stages
+    return exponentials
 
 
 @lru_cache(maxsize=16)
@@ -132,9 +135,9 @@ def _with_layers_as_one(scheme: Scheme) -> Expanded:
     for half in (sweeps[:middle], sweeps[middle:][::-1]):
         sizes = series_of(words.linear(0.5 ** (words.derivative + 1))[: words.rows])
         for kernel in half:
-            reach = words.linear(absolute_moments(kernel)[words.derivative])[: words.rows]
-            term = sizes = sizes + series_of(reach * words.weight[: words.rows])
-            times = words.times(series_of(reach))
+            moment_bounds = words.linear(absolute_moments(kernel)[words.derivative])[: words.rows]
+            term = sizes = sizes + series_of(moment_bounds * words.weight[: words.rows])
+            times = words.times(series_of(moment_bounds))
             for _ in range(scheme.order):
                 term = times @ term
                 sizes = sizes + term

@@ -1,7 +1,8 @@
 """The truncation error of the Magnus series, on a step where H is analytic.
 
 The step is one exponential, of Omega_1 + B. Omega_1 is linear in H, like a schedule's exponents.
-B = Omega_2 + ... + Omega_p is not, and what the defect's series drops of it is bounded here.
+B = Omega_2 + ... + Omega_p is not, and what the defect's series drops of it is bounded here. This
+is "The Magnus series" in section 6 of docs/bounds.md.
 """
 
 from functools import cache, lru_cache, partial
@@ -15,7 +16,7 @@ from magnus_ft.analysis.bounds.analytic import (
     norms_on,
     product,
 )
-from magnus_ft.analysis.bounds.defect import Stage
+from magnus_ft.analysis.bounds.defect import ExpandedFactor
 from magnus_ft.analysis.bounds.step_sums import windows_of
 from magnus_ft.analysis.commutators.bracket_norms import Brackets
 from magnus_ft.analysis.commutators.words import Series, Words, scaled, series_of, words_up_to
@@ -30,7 +31,7 @@ HIGHEST_ORDER = TAYLOR_TERMS - 3
 
 @lru_cache(maxsize=64)
 def smooth_bounds(enclosed: EnclosedHamiltonian, order: int) -> list[StepBound]:
-    """For the plain step, and for the step with a kick."""
+    """Bounds on a step of this `order` for an `enclosed` Hamiltonian: plain, and with a kick."""
     norms = norms_on(windows_of(enclosed).terms, enclosed.alphabet(), words_up_to(TAYLOR_TERMS))
     higher = norms.of(_higher_terms(order))
     bounds = []
@@ -50,9 +51,13 @@ def _expanded(order: int) -> list[Expanded]:
     return expanded(words_up_to(TAYLOR_TERMS), partial(_half_step, order), accuracy)
 
 
-def _half_step(order: int, words: Words, side: int) -> list[Stage]:
+def _half_step(order: int, words: Words, side: int) -> list[ExpandedFactor]:
     exponent = _magnus_series(words) * (words.grade[: words.rows, None] <= order)
-    return [Stage(scaled(exponent, -side / 2), absolute_moments(Kernel())[words.derivative] / 2)]
+    return [
+        ExpandedFactor(
+            scaled(exponent, -side / 2), absolute_moments(Kernel())[words.derivative] / 2
+        )
+    ]
 
 
 @cache

@@ -1,8 +1,8 @@
-"""Sums over L steps with no loop over L.
+"""Sums over L steps with no loop over L. This is "Steps" in section 2 of docs/bounds.md.
 
-[0, T] is cut into about eighty blocks. A step lies inside one block, or it crosses a boundary
-and lies inside one of a few hundred fixed windows. So a bound is worked out once for each window,
-and multiplied by the number of steps that it covers.
+[0, T] is cut into about eighty blocks. A *window* is a block or one of a few hundred fixed runs of
+blocks, and every step lies inside one. So a bound is worked out once for each window, and
+multiplied by the number of steps that it covers.
 """
 
 from fractions import Fraction
@@ -41,14 +41,20 @@ class Cover(NamedTuple):
     sliver: float
 
     def total(self, if_smooth: np.ndarray, at_a_break: np.ndarray, always: np.ndarray) -> float:
-        """The sum over all steps, from a bound for each kind of step in each group."""
+        """The sum over all steps, from a bound for each kind of step in each group.
+
+        Args:
+            if_smooth: For a step with no break.
+            at_a_break: For a step whose breaks lie in its slivers.
+            always: For any step.
+        """
         at_a_break = np.maximum(at_a_break, if_smooth)
         counts = self.steps - self.broken, self.broken - self.rough, self.rough
         return float(np.vdot(counts, [if_smooth, at_a_break, np.maximum(always, at_a_break)]))
 
 
 class WindowBounds:
-    """An enclosure's bounds on each window. Arrays are indexed [window, function]."""
+    """The bounds of some `cells`, taken over `windows`. Arrays are indexed [window, function]."""
 
     def __init__(self, cells: Enclosure, windows: "Windows") -> None:
         self.taylor = windows.reduce(np.maximum, cells.taylor)
@@ -59,22 +65,22 @@ class WindowBounds:
         self._break_times = cells.edges[:-1][cells.breaks] / cells.time
 
     def jumps(self, step: float) -> np.ndarray:
-        """The total size of the jumps that one step of this length can hold."""
+        """The total size of the jumps that one `step` of this length can hold."""
         most = most_in_a_step(self._break_times, step + 2 * ROUGH_CELL)
         return np.minimum(self._all_jumps, most * self._largest_jump)
 
     def oscillation(self, step: float, *, smooth: bool) -> np.ndarray:
-        """How much a function can change within one step."""
+        """How much a function can change within one `step`, which holds no jump if `smooth`."""
         return np.minimum(
             self._range, self.taylor[..., 1] * step + (0 if smooth else self.jumps(step))
         )
 
 
 class Windows:
-    """The blocks, and then overlapping runs of them in a range of lengths."""
+    """The windows of an `enclosed` Hamiltonian: its blocks, and then overlapping runs of them."""
 
     def __init__(self, enclosed: EnclosedHamiltonian) -> None:
-        self._drive = enclosed
+        self._enclosed = enclosed
         cells = enclosed.cells
         self._first_cells = _block_starts(cells, enclosed.norms, enclosed.coarseness)
         edges = [*cells.edges[self._first_cells].tolist(), cells.time]
@@ -89,29 +95,32 @@ class Windows:
         )
 
     def reduce(self, operation: np.ufunc, per_cell: np.ndarray) -> np.ndarray:
+        """An array `per_cell`, reduced over the cells of each window by an `operation`."""
         blocks = operation.reduceat(per_cell, self._first_cells, axis=0)
         return np.array([operation.reduce(blocks[start:stop]) for start, stop in self._runs])
 
     @property
     def cell_ranges(self) -> list[tuple[int, int]]:
         """For each window, its first cell and the one after its last."""
-        starts = [*self._first_cells.tolist(), len(self._drive.cells.lengths)]
+        starts = [*self._first_cells.tolist(), len(self._enclosed.cells.lengths)]
         return [(starts[start], starts[min(stop, self.blocks)]) for start, stop in self._runs]
 
     @cached_property
     def terms(self) -> WindowBounds:
-        return WindowBounds(self._drive.cells, self)
+        """Bounds on the coefficient of each term."""
+        return WindowBounds(self._enclosed.cells, self)
 
     @cached_property
     def envelopes(self) -> WindowBounds:
-        return WindowBounds(self._drive.envelopes, self)
+        """Bounds on the envelope of each component."""
+        return WindowBounds(self._enclosed.envelopes, self)
 
     @cached_property
     def carrier_rates(self) -> np.ndarray:
         """The least |phase'| of each component on each window; zero where it has no carrier."""
-        time, edges = self._drive.time, self._drive.cells.edges
+        time, edges = self._enclosed.time, self._enclosed.cells.edges
         columns = []
-        for _, part in self._drive.parts:
+        for _, part in self._enclosed.components:
             _, linear, quadratic = map(float, part.phase or (0, 0, 0))
             rates = linear + 2 * quadratic * edges
             rounding = 2.0**-48 * (abs(linear) + abs(quadratic) * time)
@@ -119,8 +128,8 @@ class Windows:
             columns.append(time * least.clip(0) * (rates[:-1] * rates[1:] > 0))
         return self.reduce(np.minimum, np.column_stack(columns))
 
-    def part_integrals(self, step: float) -> np.ndarray:
-        """A bound on the integral of each fast component over any interval inside a step."""
+    def component_integrals(self, step: float) -> np.ndarray:
+        """The Phi of equation (5.2): bounds each component's integral over any part of a `step`."""
         parts, jumps = self.envelopes, self.envelopes.jumps(step)
         variation = parts.amplitude + parts.taylor[..., 1] * step + jumps
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -130,13 +139,17 @@ class Windows:
     @cached_property
     def owners(self) -> np.ndarray:
         """The matrix that adds up the components of each term."""
-        return np.eye(len(self._drive.terms))[[number for number, _ in self._drive.parts]]
+        return np.eye(len(self._enclosed.terms))[
+            [number for number, _ in self._enclosed.components]
+        ]
 
     @cached_property
     def has_carrier(self) -> np.ndarray:
-        return np.array([part.phase is not None for _, part in self._drive.parts])
+        """Whether each component is an envelope times a sinusoid."""
+        return np.array([part.phase is not None for _, part in self._enclosed.components])
 
     def cover(self, steps: int) -> Cover:
+        """This many equal `steps`, grouped by the window that holds them."""
         scaled = self._numerators * steps
         below = (scaled // self._denominators).astype(np.int64)
         crossed = (scaled % self._denominators != 0).astype(bool)
@@ -153,7 +166,7 @@ class Windows:
             in_run = before[start + counts + 1] > before[start]
             return np.concatenate([np.minimum(inside, in_block * steps_each), in_run])
 
-        distances, resolved = self._drive.distances_to_grid(steps), steps <= _MOST_RESOLVED_STEPS
+        distances, resolved = self._enclosed.distances_to_grid(steps), steps <= _MOST_RESOLVED_STEPS
         on_grid = (distances <= ON_THE_GRID) & resolved
         broken = touched(np.ones_like(on_grid), 2 + steps * ROUGH_CELL)
         rough = touched(~on_grid, 1) if resolved else broken
@@ -168,13 +181,14 @@ class Windows:
         return Cover._make((1 / steps, *groups, len(distances), sliver))
 
     def slivers(self, cover: Cover) -> np.ndarray:
-        """The integral of the change in H, if a step is stretched to leave out its two slivers."""
+        """Equation (2.1) times the operators' norms, for a step in each group of a `cover`."""
         change = self.terms.taylor[..., 1] * cover.step + self.terms.jumps(cover.step)
-        return cover.sliver * change[cover.windows] @ self._drive.norms
+        return cover.sliver * change[cover.windows] @ self._enclosed.norms
 
 
 @lru_cache(maxsize=16)
 def windows_of(enclosed: EnclosedHamiltonian) -> Windows:
+    """The one `Windows` of an `enclosed` Hamiltonian, which all bounds share."""
     return Windows(enclosed)
 
 

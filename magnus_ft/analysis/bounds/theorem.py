@@ -35,7 +35,7 @@ def _best_log_alphas(model: Model, highest: int) -> np.ndarray:
 
 
 def theorem_bound(model: Model, order: int, steps: int) -> float:
-    """A bound on the distance between U and the product of exp(Omega_1 + ... + Omega_p)."""
+    """Equation (4.2) of docs/bounds.md, for a `model`, with p = `order` and L = `steps`."""
     logs = _best_log_alphas(model, order**2 + 2 * order)
     with np.errstate(over="ignore"):
         terms = np.exp(logs - (np.arange(len(logs)) - 1) * math.log(steps))
@@ -44,9 +44,17 @@ def theorem_bound(model: Model, order: int, steps: int) -> float:
 
 
 def alpha_comm(problem: Problem, grade: int) -> float:
-    """A bound on alpha_comm,q: the norm of any [H(t1), [H(t2), ..., H(tq)]], with q = `grade`.
+    """A bound on alpha_comm,q: the norm of any [H(t1), [H(t2), ..., H(tq)]].
 
-    With a frame, H is the Hamiltonian in its interaction picture.
+    Args:
+        problem: Gives H. With a frame, H is the Hamiltonian in its interaction picture.
+        grade: q, the number of factors of H.
+
+    Returns:
+        A proved bound, over all times of the problem.
+
+    Raises:
+        InputError: If `grade` is no positive whole number.
 
     >>> round(alpha_comm(Problem([("1 - t", "X0"), ("t", "Z0")], time=1), 2), 1)
     2.0
@@ -57,7 +65,18 @@ def alpha_comm(problem: Problem, grade: int) -> float:
 
 
 def alpha_comm_bar(problem: Problem, order: int) -> float:
-    """A bound on the largest alpha_comm,q ** (1 / q) for p + 1 <= q <= p^2 + 2p."""
+    """The commutator scale that sets the number of steps in the paper's theorem.
+
+    Args:
+        problem: Gives H, as in `alpha_comm`.
+        order: p, the order of the Magnus series.
+
+    Returns:
+        A proved bound on the largest alpha_comm,q ** (1 / q) for p + 1 <= q <= p^2 + 2p.
+
+    Raises:
+        InputError: If `order` is no positive whole number.
+    """
     require_counts(order=order)
     logs = _best_log_alphas(model_of(problem), order**2 + 2 * order)
     roots = (logs / np.arange(len(logs)).clip(1))[order + 1 :]

@@ -14,18 +14,17 @@ from magnus_ft.analysis.enclosures.enclosure import ROUND_UP
 from magnus_ft.analysis.enclosures.integral import legendre_moments
 from magnus_ft.analysis.model import Model
 from magnus_ft.analysis.schedules.kernels import Kernel
-from magnus_ft.analysis.schedules.layers import layerings, layers_of
+from magnus_ft.analysis.schedules.layers import layers_of
 from magnus_ft.analysis.schedules.schemes import Scheme
-from magnus_ft.problem import Coefficient, Constant, PauliSum, Term
-
-__all__ = ["Exponent", "Factor", "Formula", "commutator_free", "layerings", "splitting"]
+from magnus_ft.problem import Coefficient, Constant, Term
+from magnus_ft.problem.operators.operator import Operator
 
 Exponent = tuple[tuple[int, Fraction], ...]
 """Pairs of an operator's index and an angle. It stands for exp(-i sum of angle times operator)."""
 
 
 class Factor(NamedTuple):
-    """One exponential of a step. It holds the operators of one layer."""
+    """One exponential of a step: the operators of one `layer`, with angles set by a `kernel`."""
 
     layer: int
     kernel: Kernel = Kernel()
@@ -36,12 +35,14 @@ class Formula:
     """A step for H(t) = sum of `coefficients[g]`(t) `operators[g]`, repeated over [0, `time`].
 
     Attributes:
+        scheme: The recipe for the step.
         layers: The indices of the operators in each layer. A commutator-free formula has one layer.
         exact: Whether H commutes with itself at all times, and one exponential holds all of it.
+        qubits, coarseness: Those of the model.
     """
 
     scheme: Scheme
-    operators: tuple[PauliSum, ...]
+    operators: tuple[Operator, ...]
     coefficients: tuple[Coefficient, ...]
     layers: tuple[tuple[int, ...], ...]
     time: float
@@ -51,11 +52,13 @@ class Formula:
 
     @cached_property
     def enclosed(self) -> EnclosedHamiltonian:
+        """Its operators with bounds on their coefficients."""
         terms = tuple(map(Term, self.coefficients, self.operators))
         return enclosed_hamiltonian(terms, self.time, self.qubits, self.coarseness)
 
     @cached_property
     def factors(self) -> tuple[Factor, ...]:
+        """The exponentials of a step, in the order in which they act."""
         return (Factor(0),) if self.exact else factors(self.scheme, len(self.layers))
 
     @cached_property
@@ -84,7 +87,7 @@ class Formula:
         ]
 
     def largest_norms(self, steps: int) -> list[float]:
-        """For each exponential, a bound over all steps on the sum of |angle| times 1-norm."""
+        """For each exponential, a bound over all `steps` on the sum of |angle| times 1-norm."""
         cells, norms = self.enclosed.cells, self.enclosed.norms
         spread = cells.high.max(axis=0) - cells.low.min(axis=0)
         change = np.minimum(spread, cells.taylor[..., 1].max(axis=0) / steps + cells.jumps.sum(0))
@@ -102,7 +105,9 @@ class Formula:
 
 @lru_cache(maxsize=1024)
 def factors(scheme: Scheme, layers: int) -> tuple[Factor, ...]:
-    """In the order in which they act. Sweeps alternate in direction, so their ends merge.
+    """The exponentials of a `scheme` on this many `layers`, in the order in which they act.
+
+    Sweeps alternate in direction, so their ends merge.
 
     >>> from magnus_ft.analysis.schedules.schemes import scheme_named
     >>> [(layer, str(on.stop - on.start)) for layer, on in factors(scheme_named("Strang"), 2)]
@@ -119,7 +124,7 @@ def factors(scheme: Scheme, layers: int) -> tuple[Factor, ...]:
 
 @lru_cache(maxsize=1024)
 def commutator_free(model: Model, scheme: Scheme) -> Formula:
-    """Each exponential holds all of H, in the lab frame and without its identity term."""
+    """A `scheme` whose exponentials hold all of a `model`, in the lab frame, but its identity."""
     terms = model.lab_terms
     coefficients = tuple(term.coefficient for term in terms)
     constant = all(isinstance(each, Constant) for each in coefficients)
@@ -131,7 +136,7 @@ def commutator_free(model: Model, scheme: Scheme) -> Formula:
 
 @lru_cache(maxsize=1024)
 def splitting(model: Model, scheme: Scheme, layering: str) -> Formula:
-    """Each exponential holds one layer of commuting strings. `layerings` has the names to try."""
+    """A `scheme` whose exponentials each hold one layer of a `model`, by this `layering`."""
     layers = layers_of(model, layering)
     parts = [part for layer in layers for part in layer]
     numbers = iter(range(len(parts)))

@@ -10,38 +10,42 @@ from magnus_ft.analysis.enclosures.carriers import components
 from magnus_ft.analysis.model import Model
 from magnus_ft.errors import InputError
 from magnus_ft.problem import PauliSum
+from magnus_ft.problem.operators.pauli_only import PauliOnly
 
 LAYERINGS = ("terms", "letters", "bonds")
 
 
-class Part(NamedTuple):
-    """The strings of one term of H that lie in one layer."""
+class LayerTerm(NamedTuple):
+    """The `operator` made of the strings of term number `term` of H that lie in one layer."""
 
     term: int
     operator: PauliSum
 
 
-Layer = tuple[Part, ...]
+Layer = tuple[LayerTerm, ...]
 
 
 def layers_of(model: Model, layering: str) -> tuple[Layer, ...]:
-    """The layers of the lab-frame H, in the order of a forward sweep.
+    """The layers of a `model` in the lab frame, in the order of a forward sweep.
 
-    "terms" splits each term on its own. "letters" gathers strings with like letters, from all
-    terms. "bonds" keeps strings on the same qubits together, so a chain has even and odd bonds.
+    Args:
+        layering: "terms" splits each term on its own. "letters" gathers strings with like letters,
+            from all terms. "bonds" keeps strings on the same qubits together, so a chain has even
+            and odd bonds.
     """
     if layering not in LAYERINGS:
         raise InputError(f"No layering is called {layering!r}. Use {', '.join(LAYERINGS)}.")
     terms = model.lab_terms
     fast = [any(part.phase for part in components(term.coefficient, model.time)) for term in terms]
-    layers = _layers(tuple(term.operator for term in terms), layering)
+    operators = tuple(PauliOnly.PRODUCT_FORMULA.strings(term.operator) for term in terms)
+    layers = _layers(operators, layering)
     # The bound can average a fast drive only against the layers after it.
     return tuple(sorted(layers, key=lambda layer: not any(fast[part.term] for part in layer)))
 
 
 @lru_cache(maxsize=256)
 def layerings(model: Model) -> tuple[str, ...]:
-    """The names of the layerings that differ, without those that have far more layers than need be.
+    """The layerings that differ on a `model`, without those with far more layers than need be.
 
     >>> from magnus_ft import load
     >>> from magnus_ft.analysis.model import model_of
@@ -107,11 +111,11 @@ def _colours(blocks: Sequence[Sequence[PauliString]]) -> dict[PauliString, int]:
 
 
 def _gathered(operators: Sequence[PauliSum], colours: dict[PauliString, int]) -> list[Layer]:
-    parts: dict[int, dict[int, list]] = defaultdict(lambda: defaultdict(list))
+    pieces: dict[int, dict[int, list]] = defaultdict(lambda: defaultdict(list))
     for number, operator in enumerate(operators):
         for string, weight in operator.terms:
-            parts[colours[string]][number].append((string, weight))
+            pieces[colours[string]][number].append((string, weight))
     return [
-        tuple(Part(number, PauliSum(tuple(terms))) for number, terms in parts[colour].items())
-        for colour in sorted(parts)
+        tuple(LayerTerm(number, PauliSum(tuple(terms))) for number, terms in pieces[colour].items())
+        for colour in sorted(pieces)
     ]

@@ -18,6 +18,7 @@ class Scheme:
     """A splitting, which has `sweep_times`, or a commutator-free scheme, which has `rows`.
 
     Attributes:
+        name: What a plan calls it.
         order: The error of one step of length h is O(h^(order + 1)).
         sweep_times: Fractions of the step. Each pair of neighbours bounds one sweep through the
             layers, and the sweeps go forwards and backwards in turn.
@@ -83,7 +84,8 @@ COMMUTATOR_FREE = (
 
 
 def scheme_named(name: str) -> Scheme:
-    """
+    """The scheme with this `name`. Raises `InputError` if there is none.
+
     >>> [str(time) for time in scheme_named("Strang").sweep_times]
     ['0', '1/2', '1']
     """

@@ -7,7 +7,7 @@ import numpy as np
 
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
 from magnus_ft.analysis.model import Model
-from magnus_ft.analysis.segments.restriction import window_of
+from magnus_ft.analysis.segments.restriction import restricted
 
 Cuts = tuple[float, ...]
 
@@ -33,7 +33,10 @@ _SHORTEST_SEGMENT = 2.0**-44
 
 @lru_cache(maxsize=64)
 def event_cuts(model: Model, negligible: float) -> list[Cuts]:
-    """Where H jumps or a term comes to rest; and then those with its kinks, if they are few."""
+    """Ways to cut a `model` where H jumps or a term rests; then at its kinks too, if they are few.
+
+    A term rests where it would add less than `negligible` to the error.
+    """
     cells = model.enclosed.cells
     starts = cells.edges[:-1]
     jumps = starts[(cells.knots & (cells.jumps > _LEAST_JUMP * cells.taylor[..., 0].max(0))).any(1)]
@@ -57,7 +60,12 @@ def _rests(model: Model, negligible: float) -> list[float]:
 
 @lru_cache(maxsize=64)
 def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]:
-    """The events that fit, with more cuts where the work that a unit of time takes changes."""
+    """The `event_cuts` that fit, with more where the work that a unit of time takes changes.
+
+    Args:
+        model, negligible: As in `event_cuts`.
+        most_segments: A cap on the segments.
+    """
     fitting = [cuts for cuts in event_cuts(model, negligible) if len(cuts) < most_segments]
     events = fitting[-1] if fitting else ()
     if len(events) > _MOST_KINKS:
@@ -66,7 +74,7 @@ def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]
     edges = model.enclosed.cells.edges
     varies = np.ones(len(edges) - 1, dtype=bool)
     for start, stop in pairwise([0.0, *events, model.time]):
-        if window_of(model, start, stop, negligible).is_constant:
+        if restricted(model, start, stop, negligible).is_constant:
             varies[(edges[:-1] >= start) & (edges[:-1] < stop)] = False
     room = min(_MOST_SIZE_CUTS, most_segments - 1 - len(events))
     ways = (_split(model.enclosed, rate * varies, events, room) for rate in _rates(model.enclosed))

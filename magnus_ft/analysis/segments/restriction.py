@@ -1,6 +1,7 @@
-"""A part of a model's time as a model of its own, on a clock that starts at zero.
+"""A stretch of a model's time as a model of its own, on a clock that starts at zero.
 
-Equal stretches of a periodic drive give equal models, so they are planned and costed once.
+Equal stretches of a periodic drive give equal models, so they are planned and costed once. What
+this costs in error is proved under "Segments" in docs/planning.md.
 """
 
 import math
@@ -24,7 +25,7 @@ from magnus_ft.problem import (
 from magnus_ft.problem.coefficients.coefficient import add
 
 # A part of the time changes less than the whole, so fewer cells resolve it.
-COARSENESS_OF_A_PART = 4
+COARSENESS_OF_A_SEGMENT = 4
 
 # Enough to bound a coefficient's size within a small factor.
 _FEW_CELLS = 8
@@ -34,8 +35,15 @@ _FEW_CELLS = 8
 _DIGITS_OF_A_LENGTH = 12
 
 
-class Window(NamedTuple):
-    """The evolution from `start` on is within `lost` of that under `model`."""
+class Restriction(NamedTuple):
+    """A stretch of a longer evolution.
+
+    Attributes:
+        model: The Hamiltonian of the stretch.
+        start: Where its clock starts, in the longer evolution.
+        lost: A bound on the distance between the evolution under `model` and the true one.
+        is_constant: Whether `model` does not depend on time.
+    """
 
     model: Model
     start: float
@@ -44,11 +52,12 @@ class Window(NamedTuple):
 
 
 @lru_cache(maxsize=32768)
-def window_of(model: Model, start: float, stop: float, negligible: float) -> Window:
-    """Terms are dropped where they would add less than `negligible` over all of the model's time.
+def restricted(model: Model, start: float, stop: float, negligible: float) -> Restriction:
+    """The stretch of a `model` from `start` to `stop`.
 
-    The window's ends move to the nearest multiples of the last bit of T, so that its length and its
-    knots are exact in doubles. Neighbouring windows move their common end alike.
+    Terms are dropped where they would add less than `negligible` over all of the model's time. The
+    ends move to the nearest multiples of the last bit of T, so that the length and the knots are
+    exact in doubles. Neighbouring stretches move their common end alike.
     """
     grain = math.ulp(model.time)
     first, last = (round(end / grain) * grain for end in (start, stop))
@@ -57,33 +66,33 @@ def window_of(model: Model, start: float, stop: float, negligible: float) -> Win
     length, cells = last - first, model.enclosed.cells
     inside = slice(cells.edges.searchsorted(start, "right") - 1, cells.edges.searchsorted(stop))
     # Over all of T, a term that stayed at its largest here would move U by this much.
-    reaches = cells.taylor[inside, :, 0].max(axis=0) * model.enclosed.norms
+    effects = cells.taylor[inside, :, 0].max(axis=0) * model.enclosed.norms
     terms, lost = [], 0.0
-    for term, reach in zip(model.terms, reaches, strict=True):
+    for term, effect in zip(model.terms, effects, strict=True):
         if (coefficient := clock.read(term.coefficient)) == Constant(0):
             continue
-        if reach <= negligible / len(model.terms):
-            lost += reach * (stop - start) / model.time
+        if effect <= negligible / len(model.terms):
+            lost += effect * (stop - start) / model.time
         else:
             terms.append(Term(coefficient, term.operator))
-    window = attrs.evolve(
+    stretch = attrs.evolve(
         model,
         terms=tuple(terms) or (Term(Constant(0), PauliSum.parse("Z0")),),
         identity=clock.read(model.identity),
         time=length,
         input_error=0.0,
-        coarseness=COARSENESS_OF_A_PART,
+        coarseness=COARSENESS_OF_A_SEGMENT,
     )
     if moved:
         # Between a cut and the end that stands for it, H may be read from the wrong piece.
-        lost += moved * (_size(model) + _size(window))
-    is_constant = all(isinstance(each, Constant) for each in _coefficients(window))
+        lost += moved * (_size(model) + _size(stretch))
+    is_constant = all(isinstance(each, Constant) for each in _coefficients(stretch))
     if is_constant:
         rounded = float(f"{length:.{_DIGITS_OF_A_LENGTH}g}")
-        slip = abs(rounded - length) * (_size(window) + (model.frame or PauliSum()).norm)
+        slip = abs(rounded - length) * (_size(stretch) + (model.frame or PauliSum()).norm)
         if slip <= negligible * length / model.time:
-            window, lost = attrs.evolve(window, time=rounded), lost + slip
-    return Window(window, first, lost * ROUND_UP, is_constant)
+            stretch, lost = attrs.evolve(stretch, time=rounded), lost + slip
+    return Restriction(stretch, first, lost * ROUND_UP, is_constant)
 
 
 def _coefficients(model: Model) -> list[Coefficient]:

@@ -22,7 +22,8 @@ _CHOOSE_A_CIRCUIT = ("method", "construction", "order")
 
 
 class Curves(NamedTuple):
-    """
+    """The cost of each method at several errors.
+
     Attributes:
         comparisons: What `compare` gives at each error, from the loosest to the tightest.
         gaps: Each error at which it gives nothing, and why.
@@ -40,11 +41,12 @@ class Curves(NamedTuple):
         return _by_method(plan for plan in every if plan.meets_error)
 
     def at(self, error: float) -> tuple[Plan, ...]:
+        """The plans that were made for this `error`."""
         return self.comparisons[error].plans if error in self.comparisons else ()
 
 
 def checked_errors(errors: Iterable[float] | None, target: float) -> list[float]:
-    """The errors to plan for, from loose to tight, with the target among them.
+    """The `errors` to plan for, or the usual ones, from loose to tight and with the `target`.
 
     >>> checked_errors(None, 1e-5), checked_errors([1e-4], 1e-2)
     ([0.001, 1e-05, 1e-09], [0.01, 0.0001])
@@ -67,6 +69,7 @@ def for_any_method(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def cost_curves(found: Estimate, errors: Sequence[float], options: Mapping[str, Any]) -> Curves:
+    """Compare the methods at each of the `errors`, for the problem of `found` and `options`."""
     comparisons, gaps = {}, {}
     for error in progress(errors, "Comparing the methods at each error"):
         try:
@@ -79,7 +82,7 @@ def cost_curves(found: Estimate, errors: Sequence[float], options: Mapping[str, 
 
 
 def best_known(curves: Curves, others: Sequence[Plan], minimize: str) -> Estimate:
-    """Each method's cheapest plan, among the comparisons and `others`, for the target of those.
+    """Each method's plan with the least `minimize`, among `curves` and `others`, for their target.
 
     A plan with a measured error, or one made for another target, may beat what `compare` gave.
     """

@@ -14,11 +14,13 @@ from magnus_ft.problem import Problem
 
 
 class Findings(NamedTuple):
-    """
+    """The plans behind a report.
+
     Attributes:
         asked: What `estimate` gives for the user's options.
         headline: Each method's cheapest plan, or `asked` if no other method was tried.
         paper: Each order of the paper's circuit, if that was planned.
+        curves: The comparisons at other errors, if any were made.
     """
 
     asked: Estimate
@@ -37,7 +39,7 @@ class Findings(NamedTuple):
 def findings(
     problem: Problem, errors: Sequence[float] | None, options: Mapping[str, Any]
 ) -> Findings:
-    """Without `errors`, only what `options` ask for is planned."""
+    """Plan a `problem` as `options` ask, and compare the methods at `errors` if any are given."""
     asked = estimate(problem, **options)
     is_the_papers = isinstance(asked.best.builder, PaperMagnus) and not asked.across_methods
     paper = asked if is_the_papers else None

@@ -1,7 +1,8 @@
-"""From exp(-i sum of angle times operator) to gates: rotations if all commute, else qubitisation.
+"""From a Hamiltonian's numbers to Bloqs: oracles, and exponentials of constant operators.
 
-The non-Clifford gates depend on the operators and never on the angles. Where the angles are None,
-the circuit is blank: it has those gates and no data.
+An exponential is rotations if all its strings commute, and otherwise qubitisation. Its non-Clifford
+gates depend on the operators and never on the angles. Where the angles are None, the circuit is
+blank: it has those gates and no data. This package may import `design`, and no method.
 """
 
 from magnus_ft.planning.circuits.constant_oracle import OracleShape, constant_oracle, oracle_shapes

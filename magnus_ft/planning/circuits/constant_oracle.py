@@ -51,6 +51,7 @@ class OracleShape:
     table_rows: int = 0
 
     def draw(self, words: int, eps: float) -> Draw:
+        """What draws one of this many `words`, with any rotations at precision `eps`."""
         if self.keep_bits:
             return AliasDraw(words, self.keep_bits, self.table_rows)
         return RotationDraw(words, eps)
@@ -101,7 +102,14 @@ def _select(operators: Operators, member_bits: int, column_bits: int) -> SelectP
 def constant_oracle(
     operators: Operators, angles: Sequence[Fraction] | None, shape: OracleShape, eps: float
 ) -> ConstantHamT:
-    """The sum of angle times operator, over its exact 1-norm."""
+    """The block encoding of the sum of angle times operator, over its exact 1-norm.
+
+    Args:
+        operators: The operators.
+        angles: One for each, or None for a blank circuit.
+        shape: How it is built.
+        eps: The precision of each rotation.
+    """
     blocks = _blocks(operators, shape.member_bits)
     weights: tuple[Fraction | int, ...] = (0,) * len(blocks)
     if angles:
@@ -118,7 +126,7 @@ def constant_oracle(
 
 
 def draw_shapes(way: str) -> list[OracleShape]:
-    """The same as `oracle_shapes`, for a short table that is only drawn from."""
+    """The same as `oracle_shapes` for this `way`, for a short table that is only drawn from."""
     by_alias = OracleShape(keep_bits=_USUAL_KEEP_BITS, table_rows=1)
     return {"auto": [OracleShape(), by_alias], "alias": [by_alias]}.get(way, [OracleShape()])
 
@@ -128,6 +136,7 @@ def oracle_shapes(operators: Operators, way: str) -> tuple[OracleShape, ...]:
     """Shapes worth costing, whose `keep_bits` are still to be set by `OracleShape.within`.
 
     Args:
+        operators: What the oracle sums.
         way: `auto` for few T gates, with `alias` or `rotations` to fix how a block is drawn;
             `narrow` for few qubits; `toy` for few qubits in superposition.
     """

@@ -35,15 +35,21 @@ _MOST_EXACT_POINTS = 16
 
 @attrs.frozen(cache_hash=True, kw_only=True)
 class NodeRule:
-    """A sum over `points` grid points of a step, exact for polynomials below degree `moments`."""
+    """A sum of `oracle` over `points` grid points, exact for polynomials below degree `moments`."""
 
     points: int
     moments: int
     oracle: OracleDesign
 
 
-class Choice(NamedTuple):
-    """One way to encode each exponent, with its draw not yet at its final precision."""
+class OracleRecipe(NamedTuple):
+    """One way to encode each exponent.
+
+    Attributes:
+        shape: That of the oracle, with its draw not yet at its final precision.
+        rule: How the exponent is summed from HAM-T, unless it is compiled.
+        quadrature: The error of those sums, over all steps.
+    """
 
     shape: OracleShape
     rule: NodeRule | None = None
@@ -52,34 +58,41 @@ class Choice(NamedTuple):
 
 @attrs.frozen(cache_hash=True)
 class Compiled:
-    """Each exponent has a constant oracle of its own."""
+    """Each exponent of a `formula` has a constant oracle of its own."""
 
     formula: Formula
 
     @property
     def operators(self) -> Operators:
+        """What each exponent sums."""
         return operators_of(self.formula, self.formula.members[0])
 
-    def choices(self, steps: int, ways: Sequence[str], tolerance: float) -> Iterator[Choice]:
-        return map(Choice, (shape for way in ways for shape in oracle_shapes(self.operators, way)))
+    def recipes(self, steps: int, ways: Sequence[str], tolerance: float) -> Iterator[OracleRecipe]:
+        """Those worth costing, in these `ways`, with a quadrature within `tolerance` at `steps`."""
+        return map(
+            OracleRecipe, (shape for way in ways for shape in oracle_shapes(self.operators, way))
+        )
 
     def least_quadrature(self, steps: int) -> float:
+        """The least quadrature error of any recipe with these `steps`."""
         return 0.0
 
-    def alphas(self, steps: int, choice: Choice) -> Sequence[Real]:
-        """For each exponential, a bound on its alpha in any step."""
+    def alphas(self, steps: int, recipe: OracleRecipe) -> Sequence[Real]:
+        """For each exponential, a bound on its alpha by a `recipe`, in any of the `steps`."""
         return _largest_norms(self.formula, steps)
 
-    def given_error(self, steps: int, choice: Choice) -> float:
-        """An oracle's `epsilon` over its alpha, beyond what its draw adds."""
+    def given_error(self, steps: int, recipe: OracleRecipe) -> float:
+        """An oracle's `epsilon` over its alpha for `steps` and a `recipe`, beyond its draw's."""
         return 0.0
 
-    def blank(self, steps: int, choice: Choice, eps: float) -> ConstantHamT:
-        return _blank(self.operators, choice.shape, eps)
+    def blank(self, steps: int, recipe: OracleRecipe, eps: float) -> ConstantHamT:
+        """The oracle of a `recipe` for these `steps` with no data, and rotations to `eps`."""
+        return _blank(self.operators, recipe.shape, eps)
 
-    def oracles(self, steps: int, choice: Choice, eps: float, step: int) -> list[HamT]:
+    def oracles(self, steps: int, recipe: OracleRecipe, eps: float, step: int) -> list[HamT]:
+        """The same as `blank` for `steps`, `recipe` and `eps`, for each exponent of one `step`."""
         return [
-            constant_oracle(self.operators, [angle for _, angle in exponent], choice.shape, eps)
+            constant_oracle(self.operators, [angle for _, angle in exponent], recipe.shape, eps)
             for exponent in self.formula.exponents(steps, step)
         ]
 
@@ -94,7 +107,10 @@ def _blank(operators: Operators, shape: OracleShape, eps: float) -> ConstantHamT
 
 @attrs.frozen(cache_hash=True)
 class FromHamT:
-    """Each exponent is a weighted sum over the grid of a HAM-T that is exact or the user's own."""
+    """Each exponent of a `formula` is a weighted sum over the grid of a HAM-T from a `source`.
+
+    That HAM-T is exact or the user's own. The methods mean what those of `Compiled` do.
+    """
 
     formula: Formula
     source: OracleSource
@@ -109,16 +125,20 @@ class FromHamT:
                 error = node_quadrature(self.formula.enclosed, self._rows, steps, points, moments)
                 yield points, moments, error
 
-    def choices(self, steps: int, ways: Sequence[str], tolerance: float) -> Iterator[Choice]:
+    def recipes(self, steps: int, ways: Sequence[str], tolerance: float) -> Iterator[OracleRecipe]:
+        """The coarsest rules within `tolerance` at these `steps`, drawn from in these `ways`."""
         rules = list(self._quadratures(steps))
         tolerance = max(tolerance, self.least_quadrature(steps))
         enough = [rule for rule in rules if rule[2] <= tolerance]
         for points, moments, error in enough[: 1 + _FINER_RULES * bool(enough[0][2])]:
             oracle = next(self.source.designs(steps, points, tolerance, 0))
             rule = NodeRule(points=points, moments=moments, oracle=oracle)
-            yield from (Choice(shape, rule, error) for way in ways for shape in draw_shapes(way))
+            yield from (
+                OracleRecipe(shape, rule, error) for way in ways for shape in draw_shapes(way)
+            )
 
     def least_quadrature(self, steps: int) -> float:
+        """The error of the most accurate rule with these `steps`."""
         return min(error for *_, error in self._quadratures(steps))
 
     def _weights(self, steps: int, rule: NodeRule) -> list[Row]:
@@ -126,26 +146,30 @@ class FromHamT:
         rows = (node_weights(row, rule.points, rule.moments) for row in self._rows)
         return [tuple(length * weight for weight in row) for row in rows]
 
-    def alphas(self, steps: int, choice: Choice) -> Sequence[Real]:
-        rule = choice.rule
+    def alphas(self, steps: int, recipe: OracleRecipe) -> Sequence[Real]:
+        """For each exponential of `steps`, HAM-T's alpha times the weights of a `recipe`."""
+        rule = recipe.rule
         assert rule is not None
         return [rule.oracle.alpha * sum(map(abs, row)) for row in self._weights(steps, rule)]
 
-    def given_error(self, steps: int, choice: Choice) -> float:
-        assert choice.rule is not None
-        oracle = choice.rule.oracle
-        return self.source.error(oracle, steps, choice.rule.points) / float(oracle.alpha or 1)
+    def given_error(self, steps: int, recipe: OracleRecipe) -> float:
+        """The `epsilon` of HAM-T over its alpha, for `steps` and a `recipe`."""
+        assert recipe.rule is not None
+        oracle = recipe.rule.oracle
+        return self.source.error(oracle, steps, recipe.rule.points) / float(oracle.alpha or 1)
 
-    def blank(self, steps: int, choice: Choice, eps: float) -> NodeSumHamT:
-        assert choice.rule is not None
-        inner = self.source.blank(choice.rule.oracle, steps, choice.rule.points, eps)
-        return _node_sum(inner, (Fraction(0),) * choice.rule.points, choice.shape, eps)
+    def blank(self, steps: int, recipe: OracleRecipe, eps: float) -> NodeSumHamT:
+        """The sum of a `recipe` for these `steps` with no data, and rotations to `eps`."""
+        assert recipe.rule is not None
+        inner = self.source.blank(recipe.rule.oracle, steps, recipe.rule.points, eps)
+        return _node_sum(inner, (Fraction(0),) * recipe.rule.points, recipe.shape, eps)
 
-    def oracles(self, steps: int, choice: Choice, eps: float, step: int) -> list[HamT]:
-        assert choice.rule is not None
-        inner = self.source.oracle(choice.rule.oracle, steps, choice.rule.points, eps, step)
+    def oracles(self, steps: int, recipe: OracleRecipe, eps: float, step: int) -> list[HamT]:
+        """The same as `blank` for `steps`, `recipe` and `eps`, for each exponent of one `step`."""
+        assert recipe.rule is not None
+        inner = self.source.oracle(recipe.rule.oracle, steps, recipe.rule.points, eps, step)
         return [
-            _node_sum(inner, row, choice.shape, eps) for row in self._weights(steps, choice.rule)
+            _node_sum(inner, row, recipe.shape, eps) for row in self._weights(steps, recipe.rule)
         ]
 
 

@@ -19,7 +19,10 @@ def rotations(
     """The exponential of operators whose strings all commute, with one rotation a string at most.
 
     Args:
+        operators: The operators.
+        angles: One for each, or None for a blank circuit.
         batch: The most equal rotations that are phased together by their Hamming weight.
+        eps: The precision of each rotation.
     """
     return tuple(
         LayerExponential(layer, family.angle(angles) if angles else 0, operators.qubits, eps)
@@ -35,9 +38,12 @@ def _layers(operators: Operators, batch: int) -> list[Layer]:
 def qubitised(
     oracle: HamT, degree: int, eps: float, polynomial_error: float = 0.0, oracle_error: float = 0.0
 ) -> TwoWayExponential:
-    """exp(-i G) from a self-inverse `oracle` for G that has no time register, at its own alpha.
+    """exp(-i G) by two-way signal processing.
 
     Args:
+        oracle: A self-inverse block encoding of G with no time register, at its own alpha.
+        degree: That of the polynomial.
+        eps: The precision of each rotation.
         polynomial_error, oracle_error: Bounds that hold for this exponential in every step.
     """
     phases = Deferred(qsp.two_way_phases, (oracle.alpha, degree))

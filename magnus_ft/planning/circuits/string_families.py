@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import attrs
 
 from bloqs.pauli_strings import PauliString, anticommuting_pair
 from magnus_ft.analysis.schedules.formula import Formula
-from magnus_ft.problem import PauliSum
+from magnus_ft.problem.operators.operator import Operator
 
 
 class Family(NamedTuple):
@@ -25,20 +25,21 @@ class Family(NamedTuple):
     terms: tuple[tuple[PauliString, float], ...]
 
     def angle(self, angles: Sequence[Fraction]) -> Fraction:
-        """What multiplies the `terms` in the exponent."""
+        """What multiplies the `terms` in an exponent that gives the operators these `angles`."""
         return sum((factor * angles[index] for index, factor in self.direction), Fraction(0))
 
 
 @attrs.frozen(cache_hash=True)
 class Operators:
-    """Pauli sums without identity terms, each of which an exponent gives an angle.
+    """The `sums` on some `qubits` that an exponent gives an angle each. None holds the identity.
 
+    >>> from magnus_ft import PauliSum
     >>> both = Operators((PauliSum.parse("X0 - X1 + Z0"), PauliSum.parse("2 X0 - 2 X1")), 2)
     >>> [len(family.terms) for family in both.families], both.commute
     ([2, 1], False)
     """
 
-    sums: tuple[PauliSum, ...]
+    sums: tuple[Operator, ...]
     qubits: int
 
     @cached_property
@@ -47,7 +48,7 @@ class Operators:
         weights = defaultdict(list)
         for index, operator in enumerate(self.sums):
             for string, weight in operator.terms:
-                weights[string].append((index, weight))
+                weights[cast(PauliString, string)].append((index, weight))
         members = defaultdict(list)
         for string, ((index, first), *others) in weights.items():
             ratios = ((other, Fraction(weight) / Fraction(first)) for other, weight in others)
@@ -56,12 +57,13 @@ class Operators:
 
     @cached_property
     def commute(self) -> bool:
+        """Whether all the strings commute."""
         strings = [string for family in self.families for string, _ in family.terms]
         return anticommuting_pair(strings) is None
 
 
 def operators_of(formula: Formula, members: Sequence[int]) -> Operators:
-    """These operators of `formula`. Schemes and segments that share them share the work on them."""
+    """The operators of `formula` with the indices `members`. Equal ones share the work on them."""
     return _shared(tuple(formula.operators[member] for member in members), formula.qubits)
 
 

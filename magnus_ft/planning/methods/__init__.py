@@ -1,4 +1,8 @@
-"""The simulation methods. A new one is a subclass of `Method` and a line in `METHODS`."""
+"""The simulation methods. A new one is a subclass of `Method` and a line in `METHODS`.
+
+A method owns its orders, its bound, its circuit and what `verify` expects of it. It may import
+`circuits`, `design` and `options`, and never the search or a plan.
+"""
 
 from magnus_ft.errors import InputError
 from magnus_ft.planning.methods.base import Method
@@ -22,7 +26,11 @@ METHODS: list[type[Method]] = [
 
 
 def method_class(name: str, construction: str | None) -> type[Method]:
-    """`name` may also be that of a construction."""
+    """The method with this `name` and `construction`. The name may be that of a construction.
+
+    Raises:
+        InputError: If there is none.
+    """
     constructions = [method.construction for method in METHODS if method.construction]
     if construction not in (*constructions, None):
         raise InputError(

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import NamedTuple
 
 import attrs
 
@@ -16,9 +15,9 @@ from magnus_ft.analysis import qsp
 from magnus_ft.analysis.schedules.formula import Formula, commutator_free
 from magnus_ft.analysis.schedules.schemes import COMMUTATOR_FREE, scheme_named
 from magnus_ft.planning.circuits import OracleShape, qubitised
-from magnus_ft.planning.circuits.encodings import Choice, Compiled, FromHamT, NodeRule
+from magnus_ft.planning.circuits.encodings import Compiled, FromHamT, NodeRule, OracleRecipe
 from magnus_ft.planning.circuits.ham_t_source import OracleSource
-from magnus_ft.planning.design import OPEN_PRECISION, Design, ErrorBudget
+from magnus_ft.planning.design import OPEN_PRECISION, ErrorBudget, OracleDesign
 from magnus_ft.planning.methods.base import Proposal, Unsuitable
 from magnus_ft.planning.methods.magnus import (
     LARGEST_FIXED_NORMALIZATION,
@@ -26,7 +25,7 @@ from magnus_ft.planning.methods.magnus import (
     LEAST_STEP_ERROR,
 )
 from magnus_ft.planning.methods.oracle_based import is_small
-from magnus_ft.planning.methods.scheduled import ScheduleDesign, ScheduledMethod
+from magnus_ft.planning.methods.scheduled import ScheduleDesign, ScheduledMethod, Variant
 from magnus_ft.planning.options import Options
 from magnus_ft.simulation.checks.scheduled import QubitisedChecks
 
@@ -37,10 +36,6 @@ _ALL_SHARES = ((0.97, 0.8, 0.25), (0.75, 0.4))
 
 # The share of that error within which a rule for the user's oracle is accurate enough.
 _SHARE_FOR_QUADRATURE = 0.5
-
-
-class Variant(NamedTuple):
-    scheme: str
 
 
 @attrs.frozen(cache_hash=True, kw_only=True)
@@ -66,7 +61,7 @@ class CommutatorFreeDesign(ScheduleDesign):
         return max(self.degrees, default=None)
 
     @property
-    def oracle(self) -> object:
+    def oracle(self) -> OracleDesign | None:
         return self.rule.oracle if self.rule else None
 
     @property
@@ -77,13 +72,21 @@ class CommutatorFreeDesign(ScheduleDesign):
         )
 
     @property
-    def choice(self) -> Choice:
+    def recipe(self) -> OracleRecipe:
+        """How each exponent is encoded."""
         assert self.shape is not None
-        return Choice(self.shape, self.rule)
+        return OracleRecipe(self.shape, self.rule)
 
 
 @attrs.frozen(cache_hash=True)
-class CommutatorFree(ScheduledMethod):
+class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
+    """A step is a few exponentials, each of a weighted average of H over the step.
+
+    References:
+        Alvermann and Fehske, High-order commutator-free exponential time-propagation of driven
+        quantum systems, J. Comput. Phys. 230, 5930 (2011).
+    """
+
     name = "magnus"
     construction = "commutator-free"
     label = "commutator-free Magnus circuit"
@@ -92,7 +95,7 @@ class CommutatorFree(ScheduledMethod):
     schemes = COMMUTATOR_FREE
     reads = frozenset({"degree", "oracle", "prepare"})
 
-    def variants(self, options: Options, order: int) -> list[Variant]:
+    def variants(self, options: Options, order: int | None) -> list[Variant]:
         """The tables list the optimised schemes last."""
         if self.oracle_choice != "compiled" and self.model.frame is not None:
             raise Unsuitable(
@@ -139,14 +142,16 @@ class CommutatorFree(ScheduledMethod):
         if self._rotates(variant):
             return error
         formula = self.formula(variant)
-        alphas = Compiled(formula).alphas(steps, Choice(OracleShape()))
+        alphas = Compiled(formula).alphas(steps, OracleRecipe(OracleShape()))
         if max(alphas) > LARGEST_NORMALIZATION:
             return math.inf
         if options.degree:
             error += steps * sum(qsp.two_way_error(alpha, options.degree) for alpha in alphas)
         return error + self._encoding(variant).least_quadrature(steps)
 
-    def leanest(self, options: Options, variant: Variant, steps: int) -> Iterator[Design]:
+    def leanest(
+        self, options: Options, variant: Variant, steps: int
+    ) -> Iterator[CommutatorFreeDesign]:
         """With the mean of the 1-norm of H for alpha, and all of the error for each part."""
         if self._rotates(variant):
             yield next(self.by_rotations(options, self._design(variant, steps), 0.0)).design
@@ -159,52 +164,53 @@ class CommutatorFree(ScheduledMethod):
         alphas = [abs(each.kernel.weights[0]) * action / steps for each in encoding.formula.factors]
         each_error = max(options.error / steps, LEAST_STEP_ERROR)
         degrees = tuple(options.degree or qsp.two_way_degree(each, each_error) for each in alphas)
-        for choice in encoding.choices(steps, self._ways(options), options.error):
-            words = encoding.blank(steps, choice, OPEN_PRECISION).draw.count
-            shape = choice.shape.within(words, options.error / max(action, options.error))
+        for recipe in encoding.recipes(steps, self._ways(options), options.error):
+            words = encoding.blank(steps, recipe, OPEN_PRECISION).draw.count
+            shape = recipe.shape.within(words, options.error / max(action, options.error))
             yield self._design(variant, steps, degrees=degrees, shape=shape)
 
     def proposals(
         self, options: Options, variant: Variant, steps: int, truncation: float, *, thorough: bool
-    ) -> Iterator[Proposal]:
+    ) -> Iterator[Proposal[CommutatorFreeDesign]]:
         if self._rotates(variant):
             yield from self.by_rotations(options, self._design(variant, steps), truncation)
             return
         encoding = self._encoding(variant)
         spare = _or_else(options.error - truncation - self.model.input_error, options.error / 2)
         most = LARGEST_FIXED_NORMALIZATION if options.steps else LARGEST_NORMALIZATION
-        for choice in encoding.choices(steps, self._ways(options), _SHARE_FOR_QUADRATURE * spare):
-            alphas = encoding.alphas(steps, choice)
+        for recipe in encoding.recipes(steps, self._ways(options), _SHARE_FOR_QUADRATURE * spare):
+            alphas = encoding.alphas(steps, recipe)
             if max(alphas) > most:
                 continue
             action = steps * float(sum(alphas))
-            given = action * encoding.given_error(steps, choice)
-            words = encoding.blank(steps, choice, OPEN_PRECISION).draw.count
-            left = _or_else(spare - choice.quadrature - given, spare)
+            given = action * encoding.given_error(steps, recipe)
+            words = encoding.blank(steps, recipe, OPEN_PRECISION).draw.count
+            left = _or_else(spare - recipe.quadrature - given, spare)
             for degrees, polynomial, for_draws in _splits(options, alphas, steps, left, thorough):
-                shape = choice.shape.within(words, for_draws / max(action, for_draws))
+                shape = recipe.shape.within(words, for_draws / max(action, for_draws))
                 rounding = action * shape.draw(words, OPEN_PRECISION).rounding
                 error = ErrorBudget(
                     truncation=truncation,
-                    quadrature=choice.quadrature,
+                    quadrature=recipe.quadrature,
                     oracle=self.model.input_error + given + rounding,
                     polynomial=polynomial,
                 )
                 design = self._design(
-                    variant, steps, degrees=degrees, shape=shape, rule=choice.rule
+                    variant, steps, degrees=degrees, shape=shape, rule=recipe.rule
                 )
                 yield Proposal(design, error)
 
     def exponentials(
         self, design: CommutatorFreeDesign, step: int | None
     ) -> list[TwoWayExponential]:
+        """Those of one `step` of a `design`, in order. Raises `Unsuitable` if it is rotations."""
         if design.shape is None:
             raise Unsuitable(
                 "All strings of this H commute, so a step is rotations and has no generator or "
                 "oracle. Choose the part step or evolution."
             )
         encoding, eps = self._encoding(design), design.rotation_error
-        sizes = design.steps, design.choice
+        sizes = design.steps, design.recipe
         blank = encoding.blank(*sizes, eps)
         if step is None:
             return [qubitised(blank, degree, eps) for degree in design.degrees]
@@ -237,7 +243,7 @@ class CommutatorFree(ScheduledMethod):
         """A bound on the alpha of every exponential."""
         if design.shape is None:
             return None
-        return float(max(self._encoding(design).alphas(design.steps, design.choice)))
+        return float(max(self._encoding(design).alphas(design.steps, design.recipe)))
 
     def check(self, design: CommutatorFreeDesign) -> None:
         if callable(self.oracle_choice):

@@ -10,7 +10,7 @@ from magnus_ft.analysis.floquet.budget import CannotAverage
 from magnus_ft.analysis.floquet.effective import EffectiveHamiltonian, averages, effort
 from magnus_ft.analysis.grouping import grouped
 from magnus_ft.analysis.model import Model, model_of
-from magnus_ft.analysis.segments.restriction import COARSENESS_OF_A_PART, window_of
+from magnus_ft.analysis.segments.restriction import COARSENESS_OF_A_SEGMENT, restricted
 from magnus_ft.planning.design import ErrorBudget
 from magnus_ft.planning.methods.base import Method, Route, Stage, Unsuitable
 from magnus_ft.planning.options import Options
@@ -42,7 +42,7 @@ class FloquetMagnus(Method):
             return options.order
         return tuple(sorted(set(map(_rounds, self.averages(options, None)))))
 
-    def routes(self, options: Options, order: int) -> Iterator[Route]:
+    def routes(self, options: Options, order: int | None) -> Iterator[Route]:
         found = self.averages(options, order if isinstance(options.order, tuple) else None)
         if (least := min(each.error for each in found)) > _LARGEST_SHARE * options.error:
             raise Unsuitable(
@@ -54,7 +54,7 @@ class FloquetMagnus(Method):
                 yield _route(each, self.model)
 
     def averages(self, options: Options, order: int | None) -> list[EffectiveHamiltonian]:
-        """What the routes are made from."""
+        """The slow Hamiltonians for `options`, after `order` rounds or as many as they need."""
         found = _averages(self.model, _SHARE * min(options.error, 1), order)
         if isinstance(found, str):
             fix = "" if options.tries_everything else " Use another method."
@@ -98,7 +98,7 @@ def _rounds(effective: EffectiveHamiltonian) -> int:
 
 
 def _route(effective: EffectiveHamiltonian, model: Model) -> Route:
-    slow = attrs.evolve(model_of(effective.problem), coarseness=COARSENESS_OF_A_PART)
+    slow = attrs.evolve(model_of(effective.problem), coarseness=COARSENESS_OF_A_SEGMENT)
     stages, now, inputs = [], 0.0, model.input_error + slow.input_error
     for time, operator in (*effective.kicks, (model.time, None)):
         if time > now:
@@ -117,8 +117,8 @@ def _between(slow: Model, start: float, stop: float) -> tuple[Model, float]:
     """The model of a stretch without the error of its input, and what cutting it out has lost."""
     if (start, stop) == (0, slow.time):
         return attrs.evolve(slow, input_error=0.0), 0.0
-    window = window_of(slow, start, stop, 0.0)
-    return window.model, window.lost
+    stretch = restricted(slow, start, stop, 0.0)
+    return stretch.model, stretch.lost
 
 
 def _exponential(operator: PauliSum, angle: float, qubits: int) -> Model:

@@ -4,7 +4,7 @@ import abc
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 import attrs
 
@@ -24,9 +24,22 @@ from magnus_ft.simulation.checks.scheduled import RotationChecks
 BATCHES = (511, 63, 15, 3, 1)
 
 
+class Variant(NamedTuple):
+    """One kind of schedule.
+
+    Attributes:
+        scheme: The name of the table of weights.
+        layering: For a product formula, the name of the way in which H is split into layers.
+    """
+
+    scheme: str
+    layering: str = ""
+
+
 @attrs.frozen(cache_hash=True, kw_only=True)
 class ScheduleDesign(Design):
-    """
+    """The design of a schedule.
+
     Attributes:
         scheme: The name of the table of weights.
         batch: The most equal rotations that are phased together, if a step is made of rotations.
@@ -36,8 +49,11 @@ class ScheduleDesign(Design):
     batch: int | None = None
 
 
+ScheduleDesignT = TypeVar("ScheduleDesignT", bound=ScheduleDesign)
+
+
 @attrs.frozen(cache_hash=True)
-class ScheduledMethod(SteppedMethod):
+class ScheduledMethod(SteppedMethod[Variant, ScheduleDesignT]):
     """A method whose steps are exponentials of constant Pauli sums, in the lab frame."""
 
     is_compiled = True
@@ -46,12 +62,12 @@ class ScheduledMethod(SteppedMethod):
     schemes: ClassVar[tuple[Scheme, ...]]
 
     @abc.abstractmethod
-    def formula(self, variant: Any) -> Formula:
-        """That of a variant, or of a design, which has the fields of its variant."""
+    def formula(self, variant: Variant | ScheduleDesignT) -> Formula:
+        """The formula of a `variant` for the method's model. A design serves as its own variant."""
 
     @abc.abstractmethod
-    def leanest(self, options: Options, variant: Any, steps: int) -> Iterable[Design]:
-        """Designs with these steps, of which one costs no more than any that meets the error."""
+    def leanest(self, options: Options, variant: Variant, steps: int) -> Iterable[ScheduleDesignT]:
+        """Designs of a `variant` with these `steps`, one as cheap as any that meets `options`."""
 
     def orders(self, options: Options) -> tuple[int | None, ...]:
         known = sorted({scheme.order for scheme in self.schemes})
@@ -63,50 +79,55 @@ class ScheduledMethod(SteppedMethod):
             )
         return tuple(order for order in asked if order in known)
 
-    def truncation(self, options: Options, variant: Any, steps: int) -> float:
+    def truncation(self, options: Options, variant: Variant, steps: int) -> float:
         return schedule_bound(self.formula(variant), steps)
 
-    def least_t_count(self, options: Options, variant: Any, steps: int) -> float:
+    def least_t_count(self, options: Options, variant: Variant, steps: int) -> float:
         """As if the rotations had all of the error."""
         prices = cost_model_of(options)
 
-        def t_count(design: Design) -> float:
+        def t_count(design: ScheduleDesignT) -> float:
             counts = tally(self.step_in_evolution(design, None), prices)
             eps = options.rotation_error or options.error / max(1, steps * counts.rotations)
             return steps * attrs.evolve(counts, precisions={eps: counts.rotations}).t_count
 
         return min(map(t_count, self.leanest(options, variant, steps)), default=0.0)
 
-    def bare_step(self, design: Any, step: int | None) -> BlockEncodingRoutine:
+    def bare_step(self, design: ScheduleDesignT, step: int | None) -> BlockEncodingRoutine:
         """By rotations, for a formula whose every exponential holds strings that commute."""
+        assert design.batch is not None
         formula, sizes = self.formula(design), (design.batch, design.rotation_error)
         if step is None:
             return blank_rotation_step(formula, 0, None, *sizes)
         return rotation_step(formula, formula.exponents(design.steps, step), *sizes)
 
-    def exponents(self, design: Design) -> Iterator[Exponent]:
-        """Those of the whole evolution in order, as its circuit has them."""
+    def exponents(self, design: ScheduleDesignT) -> Iterator[Exponent]:
+        """Those of the whole evolution of a `design` in order, as its circuit has them."""
         formula = self.formula(design)
         for step in range(design.steps):
             yield from exponents_in_evolution(formula, design.steps, step)
         if formula.shares_ends:
             yield from formula.exponents(design.steps, design.steps - 1, first=-1)
 
-    def exponent_count(self, design: Design) -> int:
+    def exponent_count(self, design: ScheduleDesignT) -> int:
+        """How many `exponents` a `design` has."""
         formula = self.formula(design)
         return design.steps * (len(formula.members) - formula.shares_ends) + formula.shares_ends
 
     def by_rotations(
-        self, options: Options, design: ScheduleDesign, truncation: float
-    ) -> Iterator[Proposal]:
-        """A `design` of commuting exponentials, with each `batch` worth costing."""
+        self, options: Options, design: ScheduleDesignT, truncation: float
+    ) -> Iterator[Proposal[ScheduleDesignT]]:
+        """A `design` of rotations and its `truncation`, with each batch that `options` call for."""
         error = ErrorBudget(truncation=truncation, oracle=self.model.input_error)
         for batch in BATCHES if options.counts_qubits else BATCHES[:1]:
             yield Proposal(attrs.evolve(design, batch=batch), error)
 
 
 def exponents_in_evolution(formula: Formula, steps: int, step: int) -> list[Exponent]:
-    """A formula that ends with the layer that it starts with leaves its end to the next step."""
+    """The exponents of one `step` of a `formula` among its neighbours, out of these `steps`.
+
+    A formula that ends with the layer that it starts with leaves its end to the next step.
+    """
     exponents = formula.exponents(steps, step)
     if not formula.shares_ends:
         return exponents
@@ -120,7 +141,7 @@ def exponents_in_evolution(formula: Formula, steps: int, step: int) -> list[Expo
 def rotation_step(
     formula: Formula, exponents: Iterable[Exponent], batch: int, eps: float
 ) -> ProductFormulaStep:
-    """Exponents in turn, each of commuting strings."""
+    """The `exponents` of a `formula` in turn, each as `rotations` with this `batch` and `eps`."""
     factors: list[LayerExponential] = []
     for exponent in exponents:
         members, angles = zip(*exponent, strict=True)
@@ -132,6 +153,6 @@ def rotation_step(
 def blank_rotation_step(
     formula: Formula, first: int, stop: int | None, batch: int, eps: float
 ) -> ProductFormulaStep:
-    """The gates of the exponentials of a step from number `first` up to `stop`."""
+    """A `rotation_step` of `formula`, `batch` and `eps` with no data, from `first` up to `stop`."""
     blanks = (tuple((member, Fraction(0)) for member in each) for each in formula.members)
     return rotation_step(formula, list(blanks)[first:stop], batch, eps)

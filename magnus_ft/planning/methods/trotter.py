@@ -1,20 +1,20 @@
 """Time-dependent product formulas: each exponential holds one layer of commuting strings."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import attrs
 from qualtran import Bloq
 
 from bloqs.framework import BlockEncodingRoutine
-from magnus_ft.analysis.schedules.formula import Formula, layerings, splitting
+from magnus_ft.analysis.schedules.formula import Formula, splitting
+from magnus_ft.analysis.schedules.layers import layerings
 from magnus_ft.analysis.schedules.schemes import SPLITTINGS, scheme_named
-from magnus_ft.planning.design import Design
 from magnus_ft.planning.methods.base import Proposal
 from magnus_ft.planning.methods.scheduled import (
     BATCHES,
     ScheduleDesign,
     ScheduledMethod,
+    Variant,
     blank_rotation_step,
     exponents_in_evolution,
     rotation_step,
@@ -30,14 +30,10 @@ def _keeps_first_schemes(options: Options) -> bool:
     return bool(options.steps) and options.segments is None and not options.tries_everything
 
 
-class Splitting(NamedTuple):
-    scheme: str
-    layering: str
-
-
 @attrs.frozen(cache_hash=True, kw_only=True)
 class FormulaDesign(ScheduleDesign):
-    """
+    """The design of a product formula.
+
     Attributes:
         layering: The name of the way in which H is split into layers.
     """
@@ -48,7 +44,9 @@ class FormulaDesign(ScheduleDesign):
 
 
 @attrs.frozen(cache_hash=True)
-class ProductFormula(ScheduledMethod):
+class ProductFormula(ScheduledMethod[FormulaDesign]):
+    """A step sweeps through the layers of H, forwards and backwards in turn."""
+
     name = "trotter"
     label = "product formula"
     design_type = FormulaDesign
@@ -61,26 +59,26 @@ class ProductFormula(ScheduledMethod):
             return tuple(_FIRST_SCHEMES)
         return super().orders(options)
 
-    def variants(self, options: Options, order: int) -> list[Splitting]:
+    def variants(self, options: Options, order: int | None) -> list[Variant]:
         """The tables list the optimised schemes last."""
         names = [scheme.name for scheme in reversed(self.schemes) if scheme.order == order]
         if _keeps_first_schemes(options) and order in _FIRST_SCHEMES:
             names = [_FIRST_SCHEMES[order]]
-        every = [Splitting(name, each) for name in names for each in layerings(self.model)]
+        every = [Variant(name, each) for name in names for each in layerings(self.model)]
         return [each for each in every if self.formula(each).exact][:1] or every
 
-    def formula(self, variant: Splitting | FormulaDesign) -> Formula:
+    def formula(self, variant: Variant | FormulaDesign) -> Formula:
         return splitting(self.model, scheme_named(variant.scheme), variant.layering)
 
-    def leanest(self, options: Options, variant: Splitting, steps: int) -> list[Design]:
+    def leanest(self, options: Options, variant: Variant, steps: int) -> list[FormulaDesign]:
         return [self._design(variant, steps)]
 
     def proposals(
-        self, options: Options, variant: Splitting, steps: int, truncation: float, *, thorough: bool
-    ) -> Iterator[Proposal]:
+        self, options: Options, variant: Variant, steps: int, truncation: float, *, thorough: bool
+    ) -> Iterator[Proposal[FormulaDesign]]:
         return self.by_rotations(options, self._design(variant, steps), truncation)
 
-    def _design(self, variant: Splitting, steps: int) -> FormulaDesign:
+    def _design(self, variant: Variant, steps: int) -> FormulaDesign:
         order = scheme_named(variant.scheme).order
         return FormulaDesign(method=self.name, order=order, steps=steps, **variant._asdict())
 

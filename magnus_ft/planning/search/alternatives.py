@@ -1,29 +1,20 @@
-"""What there is to choose from: methods, orders, routes, variants, and then ways to cut time."""
+"""Lays out the tree of choices: methods, orders, routes, variants, and then ways to cut time."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import attrs
 
-from magnus_ft.analysis.segments.cuts import event_cuts, size_cuts
-from magnus_ft.analysis.segments.restriction import window_of
+from magnus_ft.analysis.segments.cuts import Cuts, event_cuts, size_cuts
+from magnus_ft.analysis.segments.restriction import restricted
 from magnus_ft.errors import InputError
 from magnus_ft.planning.design import ErrorBudget
 from magnus_ft.planning.methods import METHODS
 from magnus_ft.planning.methods.base import EVOLUTION, Method, Route, Stage, SteppedMethod
 from magnus_ft.planning.options import MOST_SEGMENTS, Options
-from magnus_ft.planning.search.tree import (
-    Choice,
-    ChoiceOfOrder,
-    EqualSteps,
-    InTurn,
-    Origin,
-    Part,
-    Prospect,
-)
+from magnus_ft.planning.search.tree import BestOf, InTurn, Leaf, Node
 
 # The first order to look at. It is near enough to the best to rule many others out.
 _USUAL_ORDER = 4
@@ -36,27 +27,31 @@ _MOST_DISTINCT_SEGMENTS = 24
 _MOST_CONSTANT_SEGMENTS = 400
 
 
-def any_method(methods: Sequence[Method], options: Options) -> Prospect:
-    def of_each_order(method: Method) -> Iterator[Prospect]:
+def any_method(methods: Sequence[Method], options: Options) -> Node:
+    """The whole tree: every circuit of these `methods` that `options` allow."""
+
+    def of_each_order(method: Method) -> Iterator[Node]:
         orders = orders_of(method, options)
         below = [order for order in orders if (order or 0) < _USUAL_ORDER]
         return (of_order(method, options, each) for each in [*orders[len(below) :], *below[::-1]])
 
-    return Choice(lambda: (ChoiceOfOrder(partial(of_each_order, each)) for each in methods[::-1]))
+    return BestOf(lambda: (BestOf(partial(of_each_order, each)) for each in methods[::-1]))
 
 
 def orders_of(method: Method, options: Options) -> tuple[int | None, ...]:
+    """The orders of a `method` that `options` ask for. In a comparison a baseline takes any."""
     is_free = method.is_baseline and options.tries_everything
     return method.orders(attrs.evolve(options, order=None) if is_free else options)
 
 
-def of_order(method: Method, options: Options, order: Any) -> Prospect:
+def of_order(method: Method, options: Options, order: int | None) -> Node:
+    """The branch of the tree with the circuits of one `method` and `order` that `options` allow."""
     most = _most_segments(method, options)
 
-    def routes() -> Iterator[Prospect]:
+    def routes() -> Iterator[Node]:
         return (_along(route, options, order, most) for route in method.routes(options, order))
 
-    return Choice(routes, origin=Origin(method, order))
+    return BestOf(routes, method=method, order=order)
 
 
 def _most_segments(method: Method, options: Options) -> int:
@@ -64,51 +59,50 @@ def _most_segments(method: Method, options: Options) -> int:
     if asked is None:
         is_free = not options.steps and (method.is_segmented or options.tries_everything)
         asked = "auto" if is_free else 1
-    return min(MOST_SEGMENTS if asked == "auto" else asked, options.steps or MOST_SEGMENTS)
+    return min(asked if isinstance(asked, int) else MOST_SEGMENTS, options.steps or MOST_SEGMENTS)
 
 
-def _along(route: Route, options: Options, order: Any, most_segments: int) -> Prospect:
+def _along(route: Route, options: Options, order: int | None, most_segments: int) -> Node:
     if sum(stage.role == EVOLUTION for stage in route.stages) > 2:
         most_segments = 1  # The route has cut time itself.
 
-    def prospect(stage: Stage) -> Prospect:
+    def node(stage: Stage) -> Node:
         most = most_segments if stage.role == EVOLUTION else 1
         if stage.method is not None:
             return _any_variant(stage.method, options, order, most)
         compiled = [kind(stage.model) for kind in METHODS if kind.is_compiled]
         return any_method(compiled, attrs.evolve(options, order=None, segments=most, steps=None))
 
-    parts = [Part(each.start, each.stop, prospect(each), each.role) for each in route.stages]
-    is_plain = len(parts) == 1 and not route.error.total
-    return parts[0].prospect if is_plain else InTurn(parts, route.error)
+    nodes = list(map(node, route.stages))
+    return nodes[0] if len(nodes) == 1 and not route.error.total else InTurn(route, nodes)
 
 
-def _any_variant(method: SteppedMethod, options: Options, order: Any, most: int) -> Prospect:
+def _any_variant(method: SteppedMethod, options: Options, order: int | None, most: int) -> Node:
     # A user's oracle encodes every term, however small.
     negligible = 0.0 if method.has_users_oracle else _NEGLIGIBLE * options.error
 
-    def cut_at(variant: Any, ways: Iterable[tuple[float, ...]]) -> Iterator[Prospect]:
+    def cut_at(variant: Hashable, ways: Iterable[Cuts]) -> Iterator[Node]:
         return filter(None, (_in_segments(method, variant, cuts, negligible) for cuts in ways))
 
-    def at_events(variant: Any) -> Iterator[Prospect]:
+    def at_events(variant: Hashable) -> Iterator[Node]:
         ways = event_cuts(method.model, negligible) if most > 1 else []
         if options.segments == "auto":
             _refuse_too_many(ways)
         yield from cut_at(variant, (cuts for cuts in reversed(ways) if len(cuts) < most))
-        yield EqualSteps(method, variant)
+        yield Leaf(method, variant)
 
-    def by_size(variant: Any) -> Iterator[Prospect]:
+    def by_size(variant: Hashable) -> Iterator[Node]:
         return cut_at(variant, size_cuts(method.model, negligible, most) if most > 1 else [])
 
-    return Choice(
+    return BestOf(
         lambda: (
-            Choice(partial(at_events, variant), partial(by_size, variant))
+            BestOf(partial(at_events, variant), partial(by_size, variant))
             for variant in method.variants(options, order)
         )
     )
 
 
-def _refuse_too_many(ways: list[tuple[float, ...]]) -> None:
+def _refuse_too_many(ways: list[Cuts]) -> None:
     if (cuts := min(map(len, ways), default=0)) >= MOST_SEGMENTS:
         raise InputError(
             f"H jumps at {cuts:,} knots, past the limit of {MOST_SEGMENTS:,} segments. Give "
@@ -117,20 +111,22 @@ def _refuse_too_many(ways: list[tuple[float, ...]]) -> None:
 
 
 def _in_segments(
-    method: SteppedMethod, variant: Any, cuts: tuple[float, ...], negligible: float
-) -> Prospect | None:
-    """None if the segments are too varied to search."""
-    model, parts, lost = method.model, [], []
-    prospects: dict[SteppedMethod, Prospect] = {}
+    method: SteppedMethod, variant: Hashable, cuts: Cuts, negligible: float
+) -> Node | None:
+    """The route with a stage between each two `cuts`, or None if too many of those differ."""
+    model, stages, nodes, lost = method.model, [], [], []
+    leaves: dict[SteppedMethod, Node] = {}
     varying = 0
     for start, stop in pairwise([0.0, *cuts, model.time]):
-        window = window_of(model, start, stop, negligible)
-        own = method.on(window.model, window.start)
-        if own not in prospects:
-            prospects[own] = EqualSteps(own, variant)
-            varying += not window.is_constant
-            if varying > _MOST_DISTINCT_SEGMENTS or len(prospects) > _MOST_CONSTANT_SEGMENTS:
+        stretch = restricted(model, start, stop, negligible)
+        own = method.on(stretch.model, stretch.start)
+        if own not in leaves:
+            leaves[own] = Leaf(own, variant)
+            varying += not stretch.is_constant
+            if varying > _MOST_DISTINCT_SEGMENTS or len(leaves) > _MOST_CONSTANT_SEGMENTS:
                 return None
-        parts.append(Part(start, stop, prospects[own]))
-        lost.append(window.lost)
-    return InTurn(parts, ErrorBudget(oracle=model.input_error + math.fsum(lost)))
+        stages.append(Stage(start, stop, own.model))
+        nodes.append(leaves[own])
+        lost.append(stretch.lost)
+    error = ErrorBudget(oracle=model.input_error + math.fsum(lost))
+    return InTurn(Route(tuple(stages), error), nodes)

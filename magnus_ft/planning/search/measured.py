@@ -8,7 +8,8 @@ from magnus_ft.analysis.reference.dense import dense_model, measured_truncation
 from magnus_ft.errors import InputError
 from magnus_ft.planning.methods.base import SteppedMethod
 from magnus_ft.planning.options import Options
-from magnus_ft.planning.search.step_count import Candidate, Search
+from magnus_ft.planning.search.candidate import Candidate, by_rank
+from magnus_ft.planning.search.step_count import Search
 
 MOST_QUBITS = 8
 
@@ -21,10 +22,16 @@ _NOISE = 1e-13
 
 
 def cheapest_measured(method: SteppedMethod, options: Options, order: int) -> Candidate | None:
-    """The cheapest design found, or None if its steps are too many to propagate.
+    """The cheapest circuit of a Magnus `method` and `order` for `options`, by its measured error.
 
     Each measurement takes time in proportion to L. So the search runs on a power law fitted
     to the last measurement, and every design that it returns is then measured in its turn.
+
+    Returns:
+        None if its steps are too many to propagate.
+
+    Raises:
+        InputError: If the system has too many qubits for dense matrices.
     """
     model = method.model
     if model.qubits > MOST_QUBITS:
@@ -43,17 +50,18 @@ def cheapest_measured(method: SteppedMethod, options: Options, order: int) -> Ca
         return min(error, certified(steps))
 
     def at(steps: int) -> Candidate:
-        return Search(method, attrs.evolve(options, steps=steps), order, measured).cheapest()
+        search = Search(method, attrs.evolve(options, steps=steps), order, measured)
+        return search.cheapest()._replace(is_measured=True)
 
     if options.steps:
         return at(options.steps) if options.steps <= most_steps else None
-    steps = min(Search(method, options, order).cheapest().design.steps, most_steps)
+    steps = min(Search(method, options, order).cheapest().steps, most_steps)
     found: dict[int, Candidate] = {}
     while 0 < steps <= most_steps and steps not in found and len(found) < _ROUNDS:
         found[steps] = at(steps)
         scaled = _scaled(certified, order, steps, measured(steps))
-        steps = Search(method, options, order, scaled).cheapest().design.steps
-    best = min(found.values(), key=lambda candidate: candidate.rank, default=None)
+        steps = Search(method, options, order, scaled).cheapest().steps
+    best = min(found.values(), key=by_rank, default=None)
     return best if best and best.rank.as_asked else None
 
 

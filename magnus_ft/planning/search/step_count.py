@@ -4,15 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Generic
 
 import attrs
 
 from bloqs.framework import Controlled, Routine, width
 from magnus_ft.costs.rollup import Cost, cost_model_of, tally
-from magnus_ft.planning.design import Design, ErrorBudget, OpenPrecision
-from magnus_ft.planning.methods.base import Proposal, SteppedMethod, Unsuitable
+from magnus_ft.planning.design import OpenPrecision
+from magnus_ft.planning.methods.base import DesignT, Proposal, SteppedMethod, Unsuitable, VariantT
 from magnus_ft.planning.options import MOST_STEPS, Options
+from magnus_ft.planning.plans.segment import Segment
+from magnus_ft.planning.search.candidate import Candidate, by_rank
 from magnus_ft.planning.search.rank import Rank
 
 # The coarse scan multiplies the steps by this, or doubles them once it has long found nothing.
@@ -36,15 +38,11 @@ _FAR_BEHIND = 1.3
 _ALIGNED_TRIES = 3
 
 
-class Candidate(NamedTuple):
-    rank: Rank
-    design: Design
-    error: ErrorBudget
-    cost: Cost
-
-
 def least_steps(error_at: Callable[[int], float], target: float, most: int = MOST_STEPS) -> int:
-    """By doubling and bisection, as if the error fell steadily. About `most` if none is enough."""
+    """The fewest steps with `error_at` within `target`, or about `most` if none is enough.
+
+    They are found by doubling and bisection, as if the error fell steadily.
+    """
     high = 1
     while error_at(high) > target and high < most:
         high *= 2
@@ -55,18 +53,24 @@ def least_steps(error_at: Callable[[int], float], target: float, most: int = MOS
     return high
 
 
-class Search:
-    """The cost is a sawtooth in L: it drops each time a shorter step allows a lower degree.
+class Search(Generic[VariantT, DesignT]):
+    """The search for the number of steps L, and for the split of the error at that L.
 
-    So a coarse scan finds the promising teeth, a fine scan finds their edges, and a local search
-    over L tries every split of the error there.
+    The cost is a sawtooth in L: it drops each time a shorter step allows a lower degree. So a
+    coarse scan finds the promising teeth, a fine scan finds their edges, and a local search over L
+    tries every split of the error there.
+
+    Args:
+        method, variant: The kind of circuit.
+        options: The request.
+        truncation: The truncation error for a number of steps, if not the method's own bound.
     """
 
     def __init__(
         self,
-        method: SteppedMethod,
+        method: SteppedMethod[VariantT, DesignT],
         options: Options,
-        variant: Any,
+        variant: VariantT,
         truncation: Callable[[int], float] | None = None,
     ) -> None:
         self._method, self._options, self._variant = method, options, variant
@@ -76,6 +80,7 @@ class Search:
 
     @cached_property
     def fewest_steps(self) -> int:
+        """The fewest steps that leave room within the error, unless the user has fixed them."""
         return self._options.steps or min([self._fewest_unaligned, *self._aligned_steps])
 
     def is_above(self, ceiling: float) -> bool:
@@ -100,21 +105,22 @@ class Search:
         return not is_affordable(self.fewest_steps)
 
     def rough(self, ceiling: float = math.inf) -> Candidate:
-        """The best of the coarse scan, which is seldom a fifth dearer than the cheapest."""
+        """The best of a coarse scan that stops past `ceiling`. It is seldom a fifth too dear."""
         return self._required(self._ranked(self._scan(ceiling)))
 
     def cheapest(self) -> Candidate:
+        """The best candidate found. Raises `Unsuitable` if no step is short enough to build."""
         if self._options.steps:
             return self._required(self._ranked([self._options.steps], thorough=True))
         for found in self._ranked(self._scan(math.inf))[:_FINE_REGIONS]:
             for point in range(1, _FINE_POINTS):
-                fewer = round(found.design.steps / _COARSE_RATIO ** (point / _FINE_POINTS))
+                fewer = round(found.steps / _COARSE_RATIO ** (point / _FINE_POINTS))
                 self._at(max(self.fewest_steps, fewer))
         ranked = self._ranked([steps for steps, _ in self._seen])
         lead = self._required(ranked)
-        apart = [each for each in ranked if not 0.87 < each.design.steps / lead.design.steps < 1.15]
+        apart = [each for each in ranked if not 0.87 < each.steps / lead.steps < 1.15]
         rivals = [each for each in apart[:1] if each.rank.is_within(_NEAR, lead.rank)]
-        return min(map(self._descend, [lead, *rivals]), key=_rank)
+        return min(map(self._descend, [lead, *rivals]), key=by_rank)
 
     def _required(self, ranked: list[Candidate]) -> Candidate:
         if not ranked:
@@ -164,22 +170,22 @@ class Search:
         return scanned
 
     def _has_turned(self, best: Candidate, steps: int, found: Candidate | None) -> bool:
-        if steps > 1000 * best.design.steps:
+        if steps > 1000 * best.steps:
             return True
-        if found is None or steps <= 2 * best.design.steps:
+        if found is None or steps <= 2 * best.steps:
             return False
         return found.rank.price > _CLEARLY_TURNED * best.rank.price
 
     def _ranked(self, tried: Iterable[int], thorough: bool = False) -> list[Candidate]:
-        return sorted(filter(None, (self._at(steps, thorough) for steps in tried)), key=_rank)
+        return sorted(filter(None, (self._at(steps, thorough) for steps in tried)), key=by_rank)
 
     def _descend(self, start: Candidate) -> Candidate:
-        best = self._at(start.design.steps, thorough=True) or start
+        best = self._at(start.steps, thorough=True) or start
         for _ in range(_MOST_MOVES):
-            steps = best.design.steps
+            steps = best.steps
             nearby = {round(steps * move) for move in _MOVES} | {steps - 1, steps + 1}
             allowed = sorted(each for each in nearby if 1 <= each <= MOST_STEPS)
-            previous, best = best, min([best, *self._ranked(allowed, thorough=True)], key=_rank)
+            previous, best = best, min([best, *self._ranked(allowed, thorough=True)], key=by_rank)
             if previous.rank.is_within(_LEAST_GAIN, best.rank) or best is previous:
                 break
         return best
@@ -190,7 +196,7 @@ class Search:
                 self._priced(proposal, self._method.blank_evolution(proposal.design))
                 for proposal in self._shortlist(steps, thorough)
             )
-            self._seen[steps, thorough] = min(priced, key=_rank, default=None)
+            self._seen[steps, thorough] = min(priced, key=by_rank, default=None)
         return self._seen[steps, thorough]
 
     def _shortlist(self, steps: int, thorough: bool) -> list[Proposal]:
@@ -219,30 +225,36 @@ class Search:
         options = self._options
         blank = Controlled(blank) if options.controlled else blank
         counts = tally(blank, self._cost_model)
-        precision = self._precision(counts.precisions, proposal, times)
-        chosen: Counter[float] = Counter()
-        for eps, count in counts.precisions.items():
-            chosen[eps.share * precision if isinstance(eps, OpenPrecision) else eps] += count
+        rotations: list[tuple[float | OpenPrecision, int]] = list(counts.precisions.items())
+        shares = Counter({eps.share: n for eps, n in rotations if isinstance(eps, OpenPrecision)})
+        settled = Counter({eps: n for eps, n in rotations if not isinstance(eps, OpenPrecision)})
+        spare = options.error - proposal.error.total - times * _weighted_sum(settled)
+        precision = self._precision(spare, times * _weighted_sum(shares))
+        chosen = settled + Counter({share * precision: n for share, n in shares.items()})
         counts = attrs.evolve(counts, precisions=dict(chosen))
         error = attrs.evolve(proposal.error, synthesis=times * counts.synthesis_error)
         cost = Cost.of(counts, width(blank) if times == 1 or options.counts_qubits else 0)
         rank = Rank.of(cost, error.total, options, faithful=proposal.faithful)
-        return Candidate(rank, attrs.evolve(proposal.design, rotation_error=precision), error, cost)
+        segment = Segment(
+            start=0.0,
+            stop=self._method.model.time,
+            builder=self._method,
+            design=attrs.evolve(proposal.design, rotation_error=precision),
+            error=error,
+            synthesis=options.synthesis,
+            controlled=options.controlled,
+        )
+        return Candidate((segment,), error, cost, rank, self._method)
 
-    def _precision(self, rotations: dict[Any, int], proposal: Proposal, times: int) -> float:
-        """Rotations share the rest of the error equally, which is best when cost is logarithmic."""
-        options = self._options
-        if options.rotation_error:
-            return options.rotation_error
-        shares = sum(
-            eps.share * n for eps, n in rotations.items() if isinstance(eps, OpenPrecision)
-        )
-        settled = math.fsum(
-            eps * n for eps, n in rotations.items() if not isinstance(eps, OpenPrecision)
-        )
-        spare = options.error - proposal.error.total - times * settled
-        spare = spare * (1 - 1e-6) if spare > 0 else options.error / 10
-        return self._cost_model.finest_at_same_cost(spare / max(times * shares, 1))
+    def _precision(self, spare: float, shares: float) -> float:
+        """Rotations share the `spare` error equally, which is best when cost is logarithmic."""
+        spare = spare * (1 - 1e-6) if spare > 0 else self._options.error / 10
+        finest = self._cost_model.finest_at_same_cost(spare / max(shares, 1))
+        return self._options.rotation_error or finest
+
+
+def _weighted_sum(counts: Counter[float]) -> float:
+    return math.fsum(value * count for value, count in counts.items())
 
 
 def _families_far_behind(ranks: dict[Proposal, Rank]) -> set[object]:
@@ -251,7 +263,3 @@ def _families_far_behind(ranks: dict[Proposal, Rank]) -> set[object]:
         return set()
     near = {each.design.family for each, rank in ranks.items() if rank.is_within(_FAR_BEHIND, lead)}
     return {each.design.family for each in ranks} - near
-
-
-def _rank(candidate: Candidate) -> Rank:
-    return candidate.rank

@@ -1,8 +1,9 @@
-"""The planner's tree of choices, and how it is searched.
+"""The tree of choices, and how it is searched.
 
-A `Prospect` is a way to evolve under one Hamiltonian: `EqualSteps` of one circuit, a `Choice` among
-prospects, or several `InTurn`. Each is first asked for a rough draft, which it declines if a quick
-estimate shows that it cannot win. Only the contenders are then asked for their cheapest.
+A `Node` is a way to evolve under one Hamiltonian: a `Leaf` with one kind of circuit, the `BestOf`
+several nodes, or a route's stages `InTurn`. Each is first asked for a rough candidate, which it
+declines if a quick estimate shows that it cannot win. Only the contenders are then asked for their
+cheapest.
 """
 
 import abc
@@ -11,256 +12,234 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Generic, cast
 
 import attrs
 
 from magnus_ft.costs.rollup import Cost
 from magnus_ft.planning.design import ErrorBudget
-from magnus_ft.planning.methods.base import EVOLUTION, Method, SteppedMethod, Unsuitable
+from magnus_ft.planning.methods.base import (
+    EVOLUTION,
+    DesignT,
+    Method,
+    Route,
+    Stage,
+    SteppedMethod,
+    Unsuitable,
+    VariantT,
+)
 from magnus_ft.planning.options import Options
 from magnus_ft.planning.plans.segment import Segment
+from magnus_ft.planning.search.candidate import Candidate, by_rank
 from magnus_ft.planning.search.measured import cheapest_measured
-from magnus_ft.planning.search.rank import Rank, Standing
-from magnus_ft.planning.search.step_count import Candidate, Search
+from magnus_ft.planning.search.rank import Rank
+from magnus_ft.planning.search.step_count import Search
 
-# A rough draft that is dearer than the best by more than this is unlikely to catch up.
+# A rough candidate that is dearer than the best by more than this is unlikely to catch up.
 CONTENDER = 1.35
 
 # The cost has turned when it is no lower this many orders up. An odd order rarely pays by itself.
 FRUITLESS_ORDERS = 2
 
-# However cheap a part is, it gets this much of an equal share of the error.
+# However cheap a stage is, it gets this much of an equal share of the error.
 _LEAST_SHARE = 0.02
 
 
-class Origin(NamedTuple):
-    """The method and order that a draft goes by, whatever builds its segments."""
+class Node(abc.ABC):
+    """A set of circuits for one Hamiltonian. If it is empty, its methods raise `Unsuitable`.
 
-    method: Method
-    order: int | None
+    Attributes:
+        order: The order of all its circuits, if it stands among nodes of other orders.
+    """
 
-
-class Draft(NamedTuple):
-    """Segments with their total error, and a cost that leaves out the checks between them."""
-
-    segments: tuple[Segment, ...]
-    error: ErrorBudget
-    cost: Cost
-    rank: Rank
-    is_measured: bool = False
-    origin: Origin | None = None
-
-
-class Prospect(abc.ABC):
-    """`rough` and `cheapest` raise `Unsuitable` if there is no circuit at all."""
+    order: int | None = None
 
     @abc.abstractmethod
-    def rough(self, options: Options, ceiling: float = math.inf) -> Draft | None:
-        """A quick draft, or None if the price is seen to be above `ceiling`."""
+    def rough(self, options: Options, ceiling: float = math.inf) -> Candidate | None:
+        """A quick candidate for `options`, or None if the price is seen to be above `ceiling`."""
 
     @abc.abstractmethod
-    def cheapest(self, options: Options) -> Draft: ...
+    def cheapest(self, options: Options) -> Candidate:
+        """The best candidate for `options` that a full search finds."""
 
 
-class EqualSteps(Prospect):
-    def __init__(self, method: SteppedMethod, variant: Any) -> None:
+class Leaf(Node, Generic[VariantT, DesignT]):
+    """One segment, built by one `variant` of a `method`, with any number of steps."""
+
+    def __init__(self, method: SteppedMethod[VariantT, DesignT], variant: VariantT) -> None:
         self._method, self._variant = method, variant
-        self._searches: dict[Options, Search] = {}
+        self._searches: dict[Options, Search[VariantT, DesignT]] = {}
 
-    def rough(self, options: Options, ceiling: float = math.inf) -> Draft | None:
+    def rough(self, options: Options, ceiling: float = math.inf) -> Candidate | None:
         if self._measures(options):
             return self.cheapest(options)
         search = self._search(options)
-        return None if search.is_above(ceiling) else self._draft(search.rough(ceiling), options)
+        return None if search.is_above(ceiling) else search.rough(ceiling)
 
-    def cheapest(self, options: Options) -> Draft:
-        measured = self._measures(options) and cheapest_measured(
-            self._method, options, self._variant
-        )
+    def cheapest(self, options: Options) -> Candidate:
+        # The methods that read `bound` have their order as their variant.
+        order = cast(int, self._variant)
+        measured = self._measures(options) and cheapest_measured(self._method, options, order)
         found = measured or self._search(options).cheapest()
-        self._method.check(found.design)
-        return self._draft(found, options)._replace(is_measured=bool(measured))
+        self._method.check(cast(DesignT, found.segments[0].design))
+        return found
 
     def _measures(self, options: Options) -> bool:
         return options.bound == "measured" and "bound" in self._method.reads
 
-    def _search(self, options: Options) -> Search:
+    def _search(self, options: Options) -> Search[VariantT, DesignT]:
         if options not in self._searches:
             self._searches[options] = Search(self._method, options, self._variant)
         return self._searches[options]
 
-    def _draft(self, found: Candidate, options: Options) -> Draft:
-        segment = Segment(
-            start=0.0,
-            stop=self._method.model.time,
-            builder=self._method,
-            design=found.design,
-            error=found.error,
-            synthesis=options.synthesis,
-            controlled=options.controlled,
-        )
-        return Draft((segment,), found.error, found.cost, found.rank)
 
-
-class Choice(Prospect):
-    """The cheapest of several prospects. Of two that tie, the later one.
+class BestOf(Node):
+    """The cheapest of several nodes. Of two that tie, the later one.
 
     Args:
         alternatives: Gives them when they are first needed, the likeliest winner first.
-        refinements: Gives more, which are worth a look only once this choice is a contender.
-        origin: Is put on the drafts.
+        refinements: Gives more, which are worth a look only once this node is a contender.
+        method, order: What its candidates go by, if not what they came with.
     """
 
     def __init__(
         self,
-        alternatives: Callable[[], Iterable[Prospect]],
-        refinements: Callable[[], Iterable[Prospect]] = tuple,
-        origin: Origin | None = None,
+        alternatives: Callable[[], Iterable[Node]],
+        refinements: Callable[[], Iterable[Node]] = tuple,
+        method: Method | None = None,
+        order: int | None = None,
     ) -> None:
-        self._give, self._refinements, self.origin = alternatives, refinements, origin
+        self._give, self._refinements = alternatives, refinements
+        self._method, self.order = method, order
 
     @cached_property
-    def _alternatives(self) -> list[Prospect]:
+    def _alternatives(self) -> list[Node]:
         return list(self._give())
 
-    def rough(self, options: Options, ceiling: float = math.inf) -> Draft | None:
-        drafts = self._rough_drafts(self._alternatives, options, ceiling)
-        return self._best(list(drafts.values())) if drafts else None
+    def rough(self, options: Options, ceiling: float = math.inf) -> Candidate | None:
+        found = _rough_candidates(self._alternatives, options, ceiling)
+        return self._best(list(found.values())) if found else None
 
-    def cheapest(self, options: Options) -> Draft:
+    def cheapest(self, options: Options) -> Candidate:
         alternatives = [*self._alternatives, *self._refinements()]
         if len(alternatives) == 1:
             return self._best([alternatives[0].cheapest(options)])
-        drafts = self._rough_drafts(alternatives, options, math.inf)
-        finished: dict[Prospect, Draft] = {}
-        for prospect, draft in sorted(drafts.items(), key=lambda item: item[1].rank):
-            lead = min(map(_rank, finished.values()), default=draft.rank)
-            if not lead.as_asked or draft.rank.is_within(CONTENDER, lead):
-                finished[prospect] = prospect.cheapest(options)
-        return self._best([finished[each] for each in drafts if each in finished])
+        rough = _rough_candidates(alternatives, options, math.inf)
+        finished: dict[Node, Candidate] = {}
+        for node, candidate in sorted(rough.items(), key=lambda item: item[1].rank):
+            lead = min(map(by_rank, finished.values()), default=candidate.rank)
+            if not lead.as_asked or candidate.rank.is_within(CONTENDER, lead):
+                finished[node] = node.cheapest(options)
+        return self._best([finished[each] for each in rough if each in finished])
 
-    def _best(self, drafts: list[Draft]) -> Draft:
-        best = min(reversed(drafts), key=_rank)
-        return best._replace(origin=self.origin or best.origin)
-
-    def _rough_drafts(
-        self, alternatives: Sequence[Prospect], options: Options, ceiling: float
-    ) -> dict[Prospect, Draft]:
-        drafts: dict[Prospect, Draft] = {}
-        refusals, lead = [], None
-        for number, prospect in enumerate(alternatives):
-            if lead and self._is_past_the_turn(prospect, lead, alternatives[:number]):
-                continue
-            try:
-                draft = prospect.rough(options, ceiling)
-            except Unsuitable as refusal:
-                refusals.append(refusal)
-                continue
-            if draft is None:
-                continue
-            drafts[prospect], rank = draft, draft.rank
-            if rank.as_asked and not rank.uncounted and (not lead or rank < drafts[lead].rank):
-                lead, ceiling = prospect, min(ceiling, CONTENDER * rank.price)
-        if len(refusals) == len(alternatives):
-            raise refusals[0]
-        return drafts
-
-    def _is_past_the_turn(self, prospect: Any, lead: Any, earlier: Sequence[Any]) -> bool:
-        return False
+    def _best(self, candidates: list[Candidate]) -> Candidate:
+        best = min(reversed(candidates), key=by_rank)
+        return best._replace(method=self._method, order=self.order) if self._method else best
 
 
-class ChoiceOfOrder(Choice):
-    """A choice between choices that each have an order as their origin."""
+def _rough_candidates(
+    alternatives: Sequence[Node], options: Options, ceiling: float
+) -> dict[Node, Candidate]:
+    """Each new leader lowers the ceiling for the alternatives after it."""
+    found: dict[Node, Candidate] = {}
+    refusals, lead = [], None
+    for number, node in enumerate(alternatives):
+        if lead and _is_past_the_turn(node, lead, alternatives[:number]):
+            continue
+        try:
+            candidate = node.rough(options, ceiling)
+        except Unsuitable as refusal:
+            refusals.append(refusal)
+            continue
+        if candidate is None:
+            continue
+        found[node], rank = candidate, candidate.rank
+        if rank.as_asked and not rank.uncounted and (not lead or rank < found[lead].rank):
+            lead, ceiling = node, min(ceiling, CONTENDER * rank.price)
+    if len(refusals) == len(alternatives):
+        raise refusals[0]
+    return found
 
-    def _is_past_the_turn(self, prospect: Any, lead: Any, earlier: Sequence[Any]) -> bool:
-        turn, order = (lead.origin.order or 0) + FRUITLESS_ORDERS, prospect.origin.order or 0
-        return any(turn <= (each.origin.order or 0) < order for each in earlier)
+
+def _is_past_the_turn(node: Node, lead: Node, earlier: Sequence[Node]) -> bool:
+    """Whether an order between those of `lead` and `node` has shown that rising does not pay."""
+    turn = (lead.order or 0) + FRUITLESS_ORDERS
+    return any(turn <= (each.order or 0) < (node.order or 0) for each in earlier)
 
 
-class Part(NamedTuple):
-    """A prospect, and its place in time. Parts with the same prospect are planned once."""
+class InTurn(Node):
+    """The stages of a route, one after another.
 
-    start: float
-    stop: float
-    prospect: Prospect
-    role: str = EVOLUTION
+    They share what the route leaves of the error in proportion to their T counts. If a count is a
+    power of the error, that makes the last T gate buy as much error in one stage as in any other.
 
-
-class InTurn(Prospect):
-    """Parts one after another, whose exact product is within `error` of what is wanted.
-
-    They share the rest of the error in proportion to their T counts. If a count is a power of the
-    error, that makes the last T gate buy as much error in one part as in any other.
+    Args:
+        route: The stages, and the error of their exact product.
+        nodes: The circuits for each stage. Stages with the same node are planned once.
     """
 
-    def __init__(self, parts: Sequence[Part], error: ErrorBudget) -> None:
-        self._parts, self._error = parts, error
-        # The longest part is the likeliest to show that the whole is too dear.
-        longest_first = sorted(parts, key=lambda part: part.start - part.stop)
-        self._uses = Counter(part.prospect for part in longest_first)
-        self._evolving = [part.prospect for part in parts if part.role == EVOLUTION]
+    def __init__(self, route: Route, nodes: Sequence[Node]) -> None:
+        self._error, self._stages = route.error, list(zip(route.stages, nodes, strict=True))
+        # The longest stage is the likeliest to show that the whole is too dear.
+        longest_first = sorted(self._stages, key=lambda each: each[0].start - each[0].stop)
+        self._uses = Counter(node for _, node in longest_first)
+        self._evolving = [node for stage, node in self._stages if stage.role == EVOLUTION]
 
-    def rough(self, options: Options, ceiling: float = math.inf) -> Draft | None:
-        first = self._first_drafts(options, ceiling)
-        if first is None:
-            return None
-        return self._joined(options, first, lambda each, asked: each.rough(asked))
+    def rough(self, options: Options, ceiling: float = math.inf) -> Candidate | None:
+        first = self._with_equal_shares(options, ceiling)
+        return self._with_fair_shares(options, first, finish=False) if first else None
 
-    def cheapest(self, options: Options) -> Draft:
-        first = self._first_drafts(options, math.inf)
+    def cheapest(self, options: Options) -> Candidate:
+        first = self._with_equal_shares(options, math.inf)
         assert first is not None
-        return self._joined(options, first, lambda each, asked: each.cheapest(asked))
+        return self._with_fair_shares(options, first, finish=True)
 
-    def _first_drafts(self, options: Options, ceiling: float) -> dict[Prospect, Draft] | None:
-        """With the error shared equally between the distinct parts, and the steps left free."""
-        drafts, left = {}, CONTENDER * ceiling
-        for prospect, uses in self._uses.items():
-            asked = self._asked_of(prospect, options, 1 / (uses * len(self._uses)), steps=None)
-            draft = prospect.rough(asked, left / uses)
-            if draft is None or (left := left - uses * draft.rank.price) < 0:
+    def _with_equal_shares(self, options: Options, ceiling: float) -> dict[Node, Candidate] | None:
+        """A first look at each distinct stage, with its steps left free."""
+        found, left = {}, CONTENDER * ceiling
+        for node, uses in self._uses.items():
+            asked = self._asked_of(node, options, 1 / (uses * len(self._uses)), steps=None)
+            candidate = node.rough(asked, left / uses)
+            if candidate is None or (left := left - uses * candidate.rank.price) < 0:
                 return None
-            drafts[prospect] = draft
-        return drafts
+            found[node] = candidate
+        return found
 
-    def _asked_of(
-        self, prospect: Prospect, options: Options, share: float, steps: int | None
-    ) -> Options:
-        spare = options.error - self._error.total
-        spare = spare * (1 - 1e-9) if spare > 0 else options.error
-        degree = options.degree if prospect in self._evolving else None
-        return attrs.evolve(options, error=share * spare, steps=steps, degree=degree, segments=None)
-
-    def _joined(
-        self, options: Options, first: dict[Prospect, Draft], draft_of: Callable[..., Any]
-    ) -> Draft:
-        mean = sum(first[part.prospect].cost.t_count for part in self._parts) / len(self._parts)
+    def _with_fair_shares(
+        self, options: Options, first: dict[Node, Candidate], *, finish: bool
+    ) -> Candidate:
+        """The error, and any fixed steps, shared out by what the `first` look found."""
+        mean = sum(first[node].cost.t_count for _, node in self._stages) / len(self._stages)
         weights = {
-            each: draft.cost.t_count + _LEAST_SHARE * mean or 1 for each, draft in first.items()
+            node: each.cost.t_count + _LEAST_SHARE * mean or 1 for node, each in first.items()
         }
-        total = math.fsum(weights[part.prospect] for part in self._parts)
-        wanted = [sum(s.design.steps for s in first[each].segments) for each in self._evolving]
+        total = math.fsum(weights[node] for _, node in self._stages)
+        wanted = [first[node].steps for node in self._evolving]
         fixed = iter(_apportioned(options.steps, wanted) if options.steps else ())
         requests = [
-            (part.prospect, next(fixed, None) if part.role == EVOLUTION else None)
-            for part in self._parts
+            (node, next(fixed, None) if stage.role == EVOLUTION else None)
+            for stage, node in self._stages
         ]
-        drafts = {
-            (each, steps): draft_of(
-                each, self._asked_of(each, options, weights[each] / total, steps)
-            )
-            for each, steps in dict.fromkeys(requests)
-        }
-        return self._in_turn([drafts[request] for request in requests], options)
+        found = {}
+        for node, steps in dict.fromkeys(requests):
+            asked = self._asked_of(node, options, weights[node] / total, steps)
+            found[node, steps] = cast(Candidate, (node.cheapest if finish else node.rough)(asked))
+        return self._joined([found[request] for request in requests], options)
 
-    def _in_turn(self, drafts: list[Draft], options: Options) -> Draft:
+    def _asked_of(self, node: Node, options: Options, share: float, steps: int | None) -> Options:
+        spare = options.error - self._error.total
+        spare = spare * (1 - 1e-9) if spare > 0 else options.error
+        degree = options.degree if node in self._evolving else None
+        return attrs.evolve(options, error=share * spare, steps=steps, degree=degree, segments=None)
+
+    def _joined(self, candidates: list[Candidate], options: Options) -> Candidate:
         segments = tuple(
             segment
-            for part, draft in zip(self._parts, drafts, strict=True)
-            for segment in _placed(draft.segments, part)
+            for (stage, _), each in zip(self._stages, candidates, strict=True)
+            for segment in _placed(each.segments, stage)
         )
-        error = ErrorBudget.sum([self._error, *(draft.error for draft in drafts)])
-        costs = [draft.cost for draft in drafts]
+        error = ErrorBudget.sum([self._error, *(each.error for each in candidates)])
+        costs = [each.cost for each in candidates]
         cost = Cost(
             queries=sum(each.queries or 0 for each in costs) or None,
             toffoli=sum(each.toffoli for each in costs),
@@ -269,17 +248,19 @@ class InTurn(Prospect):
             qubits=max(each.qubits for each in costs),
         )
         faithful = self._error.total < options.error and all(
-            draft.rank.standing is not Standing.MISSES for draft in drafts
+            not each.rank.excess_error for each in candidates
         )
         rank = Rank.of(cost, error.total, options, faithful=faithful)
-        return Draft(segments, error, cost, rank, any(draft.is_measured for draft in drafts))
+        is_measured = any(each.is_measured for each in candidates)
+        return Candidate(segments, error, cost, rank, candidates[0].method, None, is_measured)
 
 
-def _placed(segments: tuple[Segment, ...], part: Part) -> list[Segment]:
-    starts = [min(part.start + segment.start, part.stop) for segment in segments]
+def _placed(segments: tuple[Segment, ...], stage: Stage) -> list[Segment]:
+    """The segments of a stage, moved from its own clock to that of the route."""
+    starts = [min(stage.start + segment.start, stage.stop) for segment in segments]
     return [
-        attrs.evolve(segment, start=start, stop=stop, role=part.role)
-        for segment, start, stop in zip(segments, starts, [*starts[1:], part.stop], strict=True)
+        attrs.evolve(segment, start=start, stop=stop, role=stage.role)
+        for segment, start, stop in zip(segments, starts, [*starts[1:], stage.stop], strict=True)
     ]
 
 
@@ -294,7 +275,3 @@ def _apportioned(total: int, wanted: list[int]) -> list[int]:
         running += each
         given.append(spare * running // whole)
     return [1 + after - before for before, after in pairwise(given)]
-
-
-def _rank(draft: Draft) -> Rank:
-    return draft.rank

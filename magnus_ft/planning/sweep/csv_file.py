@@ -11,7 +11,6 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
 
 from magnus_ft.errors import InputError
 from magnus_ft.planning.sweep.points import Point
@@ -26,14 +25,17 @@ _OTHER_PATH = "write to another path, or delete the file to start again"
 
 
 def header(points: Sequence[Point]) -> list[str]:
+    """The names of the columns of a sweep over these `points`."""
     return headings(list(points[0].values), [*COLUMNS, "fingerprint"])
 
 
-def row(point: Point, outcome: Outcome) -> list[Any]:
+def row(point: Point, outcome: Outcome) -> list[object]:
+    """The cells for a `point` and its `outcome`, ending with their fingerprint."""
     return [*point.values.values(), *outcome.values(), f"p{point.key}-{_checksum(outcome)}"]
 
 
-def line(cells: Sequence[Any]) -> str:
+def line(cells: Sequence[object]) -> str:
+    """These `cells` as one line of CSV, in which no text can be taken for a formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(
         "" if cell is None else as_text(str(cell)) for cell in cells
@@ -42,7 +44,11 @@ def line(cells: Sequence[Any]) -> str:
 
 
 def finished_outcomes(path: Path, points: Sequence[Point]) -> dict[str, Outcome]:
-    """The plans in the file by their points' keys. Refuses a file that holds anything else."""
+    """The outcomes of `points` that the file at `path` holds, by their keys.
+
+    Raises:
+        InputError: If the file holds anything else, as it would be written over.
+    """
     if not path.is_file():
         return {}
     faults = Faults()

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -22,12 +21,12 @@ _DTYPES = {int: "Int64", float: "float64", bool: "boolean", str: "string"}
 
 def sweep(
     source: Source,
-    over: Mapping[str, Iterable[Any]],
+    over: Mapping[str, Iterable[object]],
     path: str | os.PathLike[str] | None = None,
     *,
     executor: Executor | None = None,
     overrides: Mapping[str, float] | None = None,
-    **options: Any,
+    **options: object,
 ) -> pd.DataFrame:
     """The cheapest plan at each combination of values, one to a row.
 
@@ -37,9 +36,15 @@ def sweep(
         source: A problem file, a Problem, or a function from parameters to a Problem.
         over: Values for each name: `T`, a parameter, or a keyword of `plan` such as `error`.
         path: A CSV file that is saved after each point. The same sweep resumes from it.
-        executor: Any `concurrent.futures` executor. By default the points run here, in turn.
+        executor: object `concurrent.futures` executor. By default the points run here, in turn.
         overrides: Fixed values for other parameters.
         options: Fixed keywords of `plan`.
+
+    Returns:
+        A table with the swept values, and each plan's sizes, costs and errors.
+
+    Raises:
+        InputError: If a name or a value is wrong, or the file holds another sweep.
 
     >>> table = sweep("example:landau_zener", {"rate": [1, 2]}, method="trotter", order=2)
     >>> table["rate"].tolist(), table["meets_error"].tolist()
@@ -54,7 +59,10 @@ def sweep(
 
 
 class Sweep:
-    """A sweep and the outcomes that it has so far. The arguments are those of `sweep`.
+    """A sweep and the outcomes that it has so far.
+
+    Args:
+        source, over, path, overrides, options: As in `sweep`.
 
     Attributes:
         outcomes: By the key of each point that is done, at first those found in the file.
@@ -63,10 +71,10 @@ class Sweep:
     def __init__(
         self,
         source: Source,
-        over: Mapping[str, Iterable[Any]],
+        over: Mapping[str, Iterable[object]],
         path: str | os.PathLike[str] | None,
         overrides: Mapping[str, float],
-        options: Mapping[str, Any],
+        options: Mapping[str, object],
     ) -> None:
         self._path = path
         if path is not None:
@@ -82,9 +90,11 @@ class Sweep:
 
     @property
     def pending(self) -> list[Point]:
+        """The points that have no outcome yet."""
         return [point for point in self.points if point.key not in self.outcomes]
 
     def run(self, executor: Executor | None = None) -> None:
+        """Plan the pending points, on an `executor` if one is given, and save after each."""
         if executor is not None and not isinstance(executor, Executor):
             raise InputError(
                 f"executor is {shown(executor)}. Give a concurrent.futures executor, such as "
@@ -128,9 +138,10 @@ class Sweep:
             write_whole(self._path, self.csv())
 
     def csv(self) -> str:
+        """The rows so far, as the text of the file."""
         return csv_file.line(csv_file.header(self.points)) + "".join(self._lines.values())
 
-    def records(self) -> list[dict[str, Any]]:
+    def records(self) -> list[dict[str, object]]:
         """A row of plain values for each point that is done."""
         names = headings(list(self.points[0].values))
         done = [point for point in self.points if point.key in self.outcomes]
@@ -138,6 +149,7 @@ class Sweep:
         return [dict(zip(names, row, strict=True)) for row in rows]
 
     def frame(self) -> pd.DataFrame:
+        """The rows so far, as a table."""
         swept, records = list(self.points[0].values), self.records()
         kinds = [*[None] * len(swept), *COLUMNS.values()]
         return pd.DataFrame(
@@ -148,7 +160,7 @@ class Sweep:
         )
 
 
-def _column(values: Sequence[Any], kind: type | None) -> pd.Series:
-    if kind is int and any(value and value >= 2**63 for value in values):
+def _column(values: Sequence[object], kind: type | None) -> pd.Series:
+    if kind is int and any(isinstance(value, int) and value >= 2**63 for value in values):
         return pd.Series(values, dtype=object)
     return pd.Series(values, dtype=kind and _DTYPES[kind])

@@ -8,7 +8,7 @@ import os
 import uuid
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import attrs
 import numpy as np
@@ -32,14 +32,16 @@ _OPTIONS = tuple(attrs.fields_dict(Options))
 
 @attrs.frozen(eq=False)
 class Point:
-    """
+    """One combination of the values that are swept.
+
     Attributes:
         values: Of the names that are swept.
         problem: Or the message that says why there is none with these values.
+        options: What is asked of the planner.
         key: A digest of all that the plan depends on.
     """
 
-    values: dict[str, Any]
+    values: dict[str, object]
     problem: Problem | str
     options: Options
     key: str
@@ -47,18 +49,21 @@ class Point:
 
 def points_of(
     source: Source,
-    over: Mapping[str, Iterable[Any]],
+    over: Mapping[str, Iterable[object]],
     overrides: Mapping[str, float],
-    options: Mapping[str, Any],
+    options: Mapping[str, object],
 ) -> list[Point]:
-    """Every combination of the values in `over`, with the last name changing fastest."""
+    """Every combination of the values in `over`, with the last name changing fastest.
+
+    `source`, `overrides` and `options` are as in `sweep`.
+    """
     axes = _axes(over)
     _check_names(source, list(axes), overrides, options)
 
     @cache
     def problem_at(settings: tuple[tuple[str, float], ...]) -> tuple[Problem | str, str]:
         try:
-            problem = _problem(source, {**overrides, **dict(settings)})
+            problem = problem_from(source, {**overrides, **dict(settings)})
         except InputError as error:
             return str(error), ""
         return problem, _problem_digest(problem)
@@ -66,7 +71,9 @@ def points_of(
     points = []
     for combination in itertools.product(*axes.values()):
         values = dict(zip(axes, combination, strict=True))
-        asked = Options(**options, **{name: values[name] for name in values if name in _OPTIONS})
+        asked = Options.of(
+            {**options, **{name: values[name] for name in values if name in _OPTIONS}}
+        )
         if not asked.tries_everything:
             method_class(asked.method, asked.construction)
         settings = tuple((name, value) for name, value in values.items() if name not in _OPTIONS)
@@ -78,7 +85,7 @@ def points_of(
     return points
 
 
-def _axes(over: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+def _axes(over: Mapping[str, Iterable[object]]) -> dict[str, list[object]]:
     if not isinstance(over, Mapping) or not over:
         raise InputError(f"over is {shown(over)}. Give values, as in {{'error': [1e-2, 1e-4]}}.")
     axes, faults = {}, Faults()
@@ -91,7 +98,7 @@ def _axes(over: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     return axes
 
 
-def _axis(name: str, given: Any) -> list[Any]:
+def _axis(name: str, given: object) -> list[object]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"{shown(given)} is no list of values; write [{shown(given)}]")
     listed = itertools.islice(given, MOST_POINTS + 1)
@@ -105,7 +112,7 @@ def _axis(name: str, given: Any) -> list[Any]:
 
 
 def _check_names(
-    source: Source, swept: list[str], overrides: Mapping[str, float], options: Mapping[str, Any]
+    source: Source, swept: list[str], overrides: Mapping[str, float], options: Mapping[str, object]
 ) -> None:
     Options.check_names(options)
     for name in swept:
@@ -133,7 +140,8 @@ def _check_names(
                 )
 
 
-def _problem(source: Source, settings: dict[str, float]) -> Problem:
+def problem_from(source: Source, settings: Mapping[str, float]) -> Problem:
+    """The problem that a `source` gives when its parameters have these `settings`."""
     if isinstance(source, str | os.PathLike):
         return load(source, overrides=settings)
     problem = source(**settings) if callable(source) else source
@@ -158,12 +166,12 @@ def _options_text(options: Options) -> list[str]:
     return [_text(value) for value in attrs.astuple(options, recurse=False)]
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     """The same for equal numbers, such as 2 and 2.0."""
     if isinstance(value, int | float) and abs(value) < 2**53:
         return repr(float(value))
     return repr(value)
 
 
-def _digest(data: Any) -> str:
+def _digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]

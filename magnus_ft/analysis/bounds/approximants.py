@@ -1,4 +1,4 @@
-"""Smooth stand-ins q for rough coefficients f, one for each window of time."""
+"""Smooth approximants q of rough coefficients f, for equation (10.1) of docs/bounds.md."""
 
 import math
 from functools import lru_cache
@@ -20,39 +20,45 @@ _DEGREE = 7
 _ROUNDING = 2.0**-46
 
 _POWERS = np.arange(_DEGREE + 1)
+_MEAN_OF_POWER = (_POWERS % 2 == 0) / (_POWERS + 1)
 _BINOMIALS = np.array([[math.comb(j, k) for j in range(_DEGREE + 1)] for k in range(_DEGREE + 1)])
 
 
 @attrs.frozen(eq=False)
-class StandIn:
-    """`taylor[window, term, k]` bounds the k-th Taylor coefficient of q."""
+class Approximant:
+    """A function q for each window and term. `taylor[window, term, k]` bounds |q^(k)| / k!."""
 
     taylor: np.ndarray
 
 
 @attrs.frozen(eq=False)
-class Fit(StandIn):
-    """Arrays [window, term] bound |f - q|, and one of its integrals G."""
+class Fit(Approximant):
+    """An approximant that is a polynomial fitted to f.
+
+    Attributes:
+        distance: Bounds |f - q|, indexed [window, term].
+        integral: Likewise bounds G, one of the integrals of f - q.
+    """
 
     distance: np.ndarray
     integral: np.ndarray
 
 
 @lru_cache(maxsize=16)
-def constant_stand_in(enclosed: EnclosedHamiltonian) -> StandIn:
-    """On each step, a value of the coefficient or of its slow part."""
+def constant_approximant(enclosed: EnclosedHamiltonian) -> Approximant:
+    """On each step, a value of each coefficient of `enclosed`, or of its slow component."""
     windows = windows_of(enclosed)
     taylor = np.zeros_like(windows.terms.taylor)
     taylor[..., 0] = windows.terms.amplitude
     if enclosed.has_carriers:
         slow = (windows.envelopes.amplitude * ~windows.has_carrier) @ windows.owners
         taylor[..., 0] = np.maximum(taylor[..., 0], slow)
-    return StandIn(taylor)
+    return Approximant(taylor)
 
 
 @lru_cache(maxsize=16)
-def fitted_stand_in(enclosed: EnclosedHamiltonian) -> Fit | None:
-    """A polynomial for each coefficient that has breaks, if there are many. The rest stay."""
+def fitted_approximant(enclosed: EnclosedHamiltonian) -> Fit | None:
+    """A polynomial for each coefficient of `enclosed` with breaks, or None if those are few."""
     cells, windows = enclosed.cells, windows_of(enclosed)
     if cells.knots.any(axis=1).sum() < _FEWEST_KNOTS:
         return None
@@ -101,8 +107,7 @@ def _fit(
     # q is a polynomial in x, which runs from -1 to 1 over the window.
     span = edges[-1] - edges[0]
     x, radius, lengths = 2 * (edges - edges[0]) / span - 1, span / time / 2, np.diff(edges) / time
-    mean_of_power = (_POWERS % 2 == 0) / (_POWERS + 1)
-    running = np.append(0, np.cumsum(lengths * (series @ mean_of_power)))
+    running = np.append(0, np.cumsum(lengths * (series @ _MEAN_OF_POWER)))
     found = np.linalg.lstsq(polynomial.polyvander(x, _DEGREE + 1), running, rcond=1e-10)[0]
     q = polynomial.polyder(found) / radius
     sizes = _BINOMIALS @ np.abs(q)
@@ -112,11 +117,15 @@ def _fit(
     derivatives = [polynomial.polyval(centres, (_BINOMIALS[k] * q)[k:]) for k in _POWERS]
     rest = series - np.column_stack(derivatives) * halves[:, None] ** _POWERS
     unknown = slack + _ROUNDING * (np.abs(series).sum(axis=1) + sizes[0] + sizes[1])
+    distance = (np.abs(rest).sum(axis=1) + unknown).max()
+    return sizes / radius**_POWERS, distance, _centred_integral(rest, unknown, lengths)
 
+
+def _centred_integral(rest: np.ndarray, unknown: np.ndarray, lengths: np.ndarray) -> float:
+    """Half the range of the running integral of r, which bounds the G of equation (10.1)."""
     # G at the middle of each cell, and how far it strays from that within the cell.
     by_power = rest * lengths[:, None] / 2 / (_POWERS + 1)
-    to_middle, whole = by_power @ (-1.0) ** _POWERS, lengths * (rest @ mean_of_power)
+    to_middle, whole = by_power @ (-1.0) ** _POWERS, lengths * (rest @ _MEAN_OF_POWER)
     middles, stray = np.cumsum(whole) - whole + to_middle, np.abs(by_power).sum(axis=1)
     drift = lengths @ unknown + len(lengths) * _ROUNDING * stray.sum()
-    integral = ((middles + stray).max() - (middles - stray).min()) / 2 + drift
-    return sizes / radius**_POWERS, (np.abs(rest).sum(axis=1) + unknown).max(), integral
+    return ((middles + stray).max() - (middles - stray).min()) / 2 + drift
