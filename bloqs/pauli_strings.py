@@ -6,13 +6,16 @@ this one. This module does not import Qualtran, which takes seconds.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import islice
+from operator import or_
 
 PauliString = tuple[tuple[int, str], ...]
 """Pairs of a qubit and a letter X, Y or Z, sorted by qubit. The identity is `()`."""
 
 _PRODUCTS = {"XY": (1j, "Z"), "YZ": (1j, "X"), "ZX": (1j, "Y")}
 _PRODUCTS |= {pair[::-1]: (-phase, letter) for pair, (phase, letter) in _PRODUCTS.items()}
-_ANTICOMMUTING = {letter: [b for a, b in _PRODUCTS if a == letter] for letter in "XYZ"}
+_ANTICOMMUTING = {a: [b for b in "XYZ" if a + b in _PRODUCTS] for a in "XYZ"}
 
 
 def string_product(first: PauliString, second: PauliString) -> tuple[complex, PauliString]:
@@ -72,3 +75,25 @@ def anticommuting_pair(strings: Sequence[PauliString]) -> tuple[PauliString, Pau
         if clashes:
             return strings[clashes.bit_length() - 1], string
     return None
+
+
+def commuting_sets(blocks: Sequence[Sequence[PauliString]]) -> list[list[int]]:
+    """Puts each block of commuting strings in the first set with which it commutes.
+
+    Returns:
+        For each set, the numbers of its `blocks`.
+    """
+    clashes = earlier_clashes(string for block in blocks for string in block)
+    sets: list[list[int]] = []
+    members: list[int] = []  # The strings of each set, as a bit set.
+    placed = 0
+    for number, block in enumerate(blocks):
+        clash = reduce(or_, islice(clashes, len(block)), 0)
+        chosen = next((i for i, held in enumerate(members) if not held & clash), len(sets))
+        if chosen == len(sets):
+            sets.append([])
+            members.append(0)
+        sets[chosen].append(number)
+        members[chosen] |= ((1 << len(block)) - 1) << placed
+        placed += len(block)
+    return sets

@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from bloqs.pauli_strings import PauliString
 from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, enclose
 from magnus_ft.problem import Coefficient, Constant, PauliSum, Product, Term
+from magnus_ft.problem.operators.operator import Operator
 
 
 class Grouped(NamedTuple):
@@ -25,14 +26,16 @@ def grouped(terms: Iterable[Term], time: float) -> Grouped:
     that the units of the problem cannot make a product of norms overflow. Rounding is charged over
     the duration `time`.
     """
+    # Only Pauli sums can be added into one operator. Any other has its place in the key.
     by_shape = defaultdict(list)
-    for term in terms:
+    for place, term in enumerate(terms):
         factor, shape = _factor_and_shape(term.coefficient)
         if factor and term.operator.terms:
-            by_shape[shape].append((factor, term.operator))
-    by_operator: dict[PauliSum, Coefficient] = {}
+            key = shape, None if isinstance(term.operator, PauliSum) else place
+            by_shape[key].append((factor, term.operator))
+    by_operator: dict[Operator, Coefficient] = {}
     rounding = 0.0
-    for shape, parts in by_shape.items():
+    for (shape, _), parts in by_shape.items():
         factor, operator = parts[0]
         if len(parts) > 1:
             factor, (operator, lost) = Fraction(1), _added(parts)
@@ -54,11 +57,11 @@ def _factor_and_shape(coefficient: Coefficient) -> tuple[Fraction, Coefficient]:
     return Fraction(1), coefficient
 
 
-def _added(parts: list[tuple[Fraction, PauliSum]]) -> tuple[PauliSum, float]:
+def _added(parts: list[tuple[Fraction, Operator]]) -> tuple[PauliSum, float]:
     """The sum, and the 1-norm of what rounding took from it."""
     exact: dict[PauliString, Fraction] = defaultdict(Fraction)
     for factor, operator in parts:
-        for string, weight in operator.terms:
+        for string, weight in cast(PauliSum, operator).terms:
             exact[string] += factor * Fraction(weight)
     lost = sum(abs(weight - Fraction(float(weight))) for weight in exact.values())
     return PauliSum.of((string, float(weight)) for string, weight in exact.items()), float(lost)

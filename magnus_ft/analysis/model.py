@@ -14,7 +14,7 @@ from magnus_ft.analysis.enclosures.callables import (
     without_callables,
 )
 from magnus_ft.analysis.enclosures.enclosure import enclose
-from magnus_ft.analysis.enclosures.piecewise_form import windowed
+from magnus_ft.analysis.enclosures.piecewise_form import in_piecewise_form
 from magnus_ft.analysis.grouping import grouped
 from magnus_ft.errors import InputError, InputWarning
 from magnus_ft.problem import Coefficient, Constant, Opaque, PauliSum, Problem, Term
@@ -126,7 +126,7 @@ def _model(problem: Problem, tolerance: float) -> Model:
         fitted = without_callables(
             traced(term.coefficient, span), span.time, tolerance / action, span.start
         )
-        coefficient, jump_error, _ = windowed(fitted.coefficient, span)
+        coefficient, jump_error, _ = in_piecewise_form(fitted.coefficient, span)
         _check_bounded(coefficient, span)
         input_error += action * (fitted.mean_error + jump_error)
         sampled += fitted.sampled

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from bloqs.pauli_strings import anticommuting_pair, string_product
+from bloqs.pauli_strings import anticommuting_pair, commuting_sets, string_product
 from magnus_ft.analysis.commutators.pauli_table import PauliTable
 from magnus_ft.errors import InputError
 from magnus_ft.problem import PauliSum, anticommute
@@ -52,6 +52,12 @@ def test_the_table_of_many_strings_agrees_with_the_one_product():
     }
     pairs = itertools.product(strings, repeat=2)
     assert found == {pair: string_product(*pair) for pair in pairs if anticommute(*pair)}
+
+
+def test_each_block_joins_the_first_set_with_which_it_commutes():
+    blocks = [["XII", "IXI"], ["ZII"], ["XXI"], ["IZI", "IIZ"], ["YYI"], ["IIX"]]
+    sets = commuting_sets([[string(label) for label in block] for block in blocks])
+    assert sets == [[0, 2, 5], [1, 3], [4]]
 
 
 def test_terms_are_merged_sorted_and_free_of_zeros():

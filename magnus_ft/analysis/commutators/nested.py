@@ -17,6 +17,7 @@ from scipy import sparse
 from bloqs.pauli_strings import PauliString, string_product
 from magnus_ft.analysis.commutators.pauli_table import PauliTable, TermsByQubit
 from magnus_ft.problem import PauliSum
+from magnus_ft.problem.operators.operator import Operator
 
 # The work allowed on one grade. It grows with H, so a longer chain reaches the same grade.
 _WORK_PER_STRING = 4000
@@ -61,8 +62,15 @@ class Commutators:
         return cls([norms], norms[None, :])
 
     @classmethod
-    def of(cls, operators: Sequence[PauliSum], qubits: int) -> "Commutators":
+    def of(cls, operators: Sequence[Operator], qubits: int) -> "Commutators":
         """For these `operators` on this many `qubits`, expanded as far as the budget goes."""
+        sums = [each for each in operators if isinstance(each, PauliSum)]
+        if len(sums) < len(operators):
+            return cls.unstructured(np.array([each.norm for each in operators]))
+        return cls._of_strings(sums, qubits)
+
+    @classmethod
+    def _of_strings(cls, operators: Sequence[PauliSum], qubits: int) -> "Commutators":
         strings = [string for operator in operators for string, _ in operator.terms]
         table = PauliTable.of(strings, qubits)
         owners = np.repeat(np.arange(len(operators)), [len(each.terms) for each in operators])

@@ -16,7 +16,7 @@ from magnus_ft.analysis.floquet.tones import ToneTerm, in_frame, tone_terms
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.errors import InputError
 from magnus_ft.problem import Constant, PauliSum, Problem, Term
-from magnus_ft.problem.problem import as_frame
+from magnus_ft.problem.terms import as_frame
 from magnus_ft.support.faults import real_number, shown
 
 # The share of the error that the rounds aim to leave, and the most that will do if they stall.

@@ -11,7 +11,7 @@ from flint import arb
 
 from magnus_ft.analysis.enclosures.derivative import derivative
 from magnus_ft.analysis.enclosures.enclosure import TAYLOR_TERMS, enclose, joined
-from magnus_ft.analysis.enclosures.taylor import Expansion, series_arithmetic
+from magnus_ft.analysis.enclosures.taylor import TaylorSeries, series_arithmetic
 from magnus_ft.analysis.floquet.budget import CannotAverage
 from magnus_ft.problem import Coefficient, Constant
 from magnus_ft.support.faults import shown
@@ -146,7 +146,7 @@ class Envelopes:
         with series_arithmetic(terms=TAYLOR_TERMS, bits=128):
             for envelope, end, piece in np.ndindex(len(self._functions), 2, len(edges) - 1):
                 function, time = self._functions[envelope], edges[piece + end]
-                series = Expansion(function, arb(time), arb(self.time), edges[piece])
+                series = TaylorSeries(function, arb(time), arb(self.time), edges[piece])
                 if not series.smooth:
                     raise CannotAverage(f"an envelope has no derivative at t = {time:g}")
                 for k, term in enumerate(series.terms):

@@ -20,6 +20,7 @@ from magnus_ft.analysis.floquet.envelopes import Envelopes
 from magnus_ft.analysis.floquet.series import Entries, Frequencies, ToneSeries
 from magnus_ft.analysis.model import Model
 from magnus_ft.problem import Coefficient, Constant, PauliSum, Product, Sum, Time, apply
+from magnus_ft.problem.operators.pauli_only import PauliOnly
 
 
 class Tone(NamedTuple):
@@ -45,11 +46,12 @@ def tone_terms(model: Model) -> list[ToneTerm]:
     """Summands that add up to the lab-frame H of `model`, without its identity."""
     terms = [ToneTerm(STEADY, Fraction(1), model.frame)] if model.frame else []
     for term in model.terms:
+        operator = PauliOnly.FLOQUET.strings(term.operator)
         for component in components(term.coefficient, model.time):
             for envelope, frequency, phase in _without_chirp(component, Fraction(model.time)):
                 constant, factor, rest = _affine(envelope)
-                terms.append(ToneTerm(Tone(None, frequency, phase), constant, term.operator))
-                terms.append(ToneTerm(Tone(rest, frequency, phase), factor, term.operator))
+                terms.append(ToneTerm(Tone(None, frequency, phase), constant, operator))
+                terms.append(ToneTerm(Tone(rest, frequency, phase), factor, operator))
     return [term for term in terms if term.factor]
 
 

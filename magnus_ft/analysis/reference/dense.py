@@ -138,7 +138,7 @@ def exponential(generator: np.ndarray) -> np.ndarray:
 def _require_span(problem: Problem, start: float, stop: float) -> None:
     """These are the user's times, whereas a model's count from the problem's start."""
     span = problem.span
-    if not span.start <= start < stop <= span.stop + 1e-12 * span.reach:
+    if not span.start <= start < stop <= span.stop + 1e-12 * span.largest_time:
         raise InputError(
             f"The span is {start} to {stop}. Give {span.start:g} <= start < stop <= {span.stop}."
         )
@@ -254,7 +254,7 @@ def evolved(
     state = states.astype(complex).ravel()
     for left, right in pairwise(np.unique([start, *cuts[(cuts > start) & (cuts < stop)], stop])):
         # A jump lies at an end, to within rounding, and the solver must not see its other side.
-        margin = min(4 * math.ulp(problem.span.reach), (right - left) / 2)
+        margin = min(4 * math.ulp(problem.span.largest_time), (right - left) / 2)
         inside = (left + margin, right - margin)
 
         def derivative(

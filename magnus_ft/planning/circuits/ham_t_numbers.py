@@ -16,7 +16,7 @@ from bloqs.framework.angles import to_ball, to_fraction
 from bloqs.oracles.compiled import Atom, CompiledHamT, PauliBlock, Pieces
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
 from magnus_ft.analysis.enclosures.carriers import Phase
-from magnus_ft.analysis.enclosures.taylor import Expansion, series_arithmetic
+from magnus_ft.analysis.enclosures.taylor import TaylorSeries, series_arithmetic
 from magnus_ft.analysis.enclosures.taylor_pieces import natural_cuts
 from magnus_ft.planning.circuits.ham_t_shape import columns, constant_alpha
 from magnus_ft.planning.circuits.users_oracle import Grid
@@ -147,7 +147,7 @@ class OracleCompiler:
             if isinstance(part.envelope, Constant):
                 series.append([part.envelope.value])
             else:
-                terms = Expansion(part.envelope, time, unit, centre).terms
+                terms = TaylorSeries(part.envelope, time, unit, centre).terms
                 series.append([self._rounded(term) for term in terms[: 1 if is_rough else None]])
         return tuple(
             series[column][atom.power] * norm if atom.power < len(series[column]) else Fraction(0)
