@@ -10,7 +10,7 @@ from numpy.polynomial import polynomial
 
 from magnus_ft.analysis.bounds.step_sums import windows_of
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
-from magnus_ft.analysis.enclosures.taylor import Expansion, series_arithmetic
+from magnus_ft.analysis.enclosures.taylor import TaylorSeries, series_arithmetic
 
 # With fewer knots, steps that end on them or segments between them do better than any fit.
 _FEWEST_KNOTS = 256
@@ -85,7 +85,7 @@ def _on_cells(enclosed: EnclosedHamiltonian, term: int) -> tuple[np.ndarray, np.
     with series_arithmetic(terms=_DEGREE + 1, bits=128):
         for cell in range(len(series)):
             start, stop = arb(edges[cell]), arb(edges[cell + 1])
-            found = Expansion(function, (start + stop) / 2, (stop - start) / 2, edges[cell])
+            found = TaylorSeries(function, (start + stop) / 2, (stop - start) / 2, edges[cell])
             if found.smooth and not cells.rough[cell, term]:
                 series[cell, : len(found.terms)] = [
                     float(each) * cells.time for each in found.terms
