@@ -35,7 +35,7 @@ class Frame:
         return 2 * max((sum(abs(weight) for _, weight in terms) for terms in felt), default=0)
 
     def expand(self, terms: Sequence[Term]) -> list[Term] | None:
-        """exp(iAt) H(t) exp(-iAt) for H with these `terms`, or None if it is no short sum of strings."""
+        """exp(iAt) H(t) exp(-iAt) for H with these `terms`, or None if it is too intricate."""
         sums = [(t.coefficient, t.operator) for t in terms if isinstance(t.operator, PauliSum)]
         strings = (string for _, operator in sums for string, _ in operator.terms)
         if len(sums) < len(terms) or not self.can_turn(strings):

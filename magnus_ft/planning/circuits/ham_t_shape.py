@@ -36,7 +36,7 @@ def columns(
 ) -> tuple[list[tuple[int, Component]], Enclosure]:
     """The functions of `enclosed` that `style` expands, with their terms' numbers and bounds."""
     if style == "carriers":
-        return enclosed.parts, enclosed.envelopes
+        return enclosed.components, enclosed.envelopes
     return [
         (i, Component(term.coefficient)) for i, term in enumerate(enclosed.terms)
     ], enclosed.cells

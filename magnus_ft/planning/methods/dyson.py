@@ -2,15 +2,13 @@
 
 import math
 from fractions import Fraction
-from typing import Any
 
 import attrs
 
 from bloqs.baselines.dyson import DysonStep, amplified_error, series_tail
 from magnus_ft.analysis.bounds.quadrature import staircase_quadrature
 from magnus_ft.planning.design import ErrorBudget
-from magnus_ft.planning.methods.base import Proposal
-from magnus_ft.planning.methods.oracle_based import GridDesign, OracleMethod
+from magnus_ft.planning.methods.oracle_based import GridDesign, GridProposal, OracleMethod
 from magnus_ft.planning.options import Options
 from magnus_ft.simulation.checks.dyson import DysonChecks
 
@@ -18,7 +16,7 @@ _HIGHEST_ORDER = 48
 
 
 @attrs.frozen(cache_hash=True)
-class Dyson(OracleMethod):
+class Dyson(OracleMethod[int | None]):
     """Each step is an amplified Dyson series, with the bound of section 9 of docs/bounds.md."""
 
     name = "dyson"
@@ -54,9 +52,9 @@ class Dyson(OracleMethod):
         return 1.0
 
     def with_series(
-        self, options: Options, order: int | None, partial: Proposal, tolerance: float
-    ) -> Proposal | None:
-        design: Any = partial.design
+        self, options: Options, order: int | None, partial: GridProposal, tolerance: float
+    ) -> GridProposal | None:
+        design = partial.design
         steps, strength = design.steps, self.strength(design)
         if strength > Fraction(math.log(2)):
             return None

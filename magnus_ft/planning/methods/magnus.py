@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import attrs
 
@@ -22,8 +22,7 @@ from magnus_ft.analysis import qsp
 from magnus_ft.analysis.bounds.certified import certified_bound
 from magnus_ft.analysis.bounds.quadrature import midpoint_quadrature, paper_quadrature
 from magnus_ft.analysis.bounds.theorem import theorem_bound
-from magnus_ft.planning.methods.base import Proposal
-from magnus_ft.planning.methods.oracle_based import GridDesign, OracleMethod
+from magnus_ft.planning.methods.oracle_based import GridDesign, GridProposal, OracleMethod
 from magnus_ft.planning.options import HIGHEST_ORDER, Options
 from magnus_ft.simulation.checks.magnus import PaperChecks, SortFreeChecks
 
@@ -46,13 +45,13 @@ class Polynomial:
         phases: The phase factors for a tau and a degree.
     """
 
-    degree: Callable[[Any, float], int]
-    error: Callable[[Any, int], float]
-    phases: Callable[[Any, int], Any]
+    degree: Callable[[Fraction | float, float], int]
+    error: Callable[[Fraction | float, int], float]
+    phases: Callable[[Fraction | float, int], qsp.QsvtPhases | qsp.TwoWayPhases]
 
 
 @attrs.frozen(cache_hash=True)
-class Magnus(OracleMethod):
+class Magnus(OracleMethod[int]):
     """Each step exponentiates a block encoding of the truncated Magnus series, its *generator*.
 
     Attributes:
@@ -111,9 +110,9 @@ class Magnus(OracleMethod):
         return sensitivity(min(strength, 1e15), range(1, order + 1))
 
     def with_series(
-        self, options: Options, order: int, partial: Proposal, tolerance: float
-    ) -> Proposal | None:
-        design: Any = partial.design
+        self, options: Options, order: int, partial: GridProposal, tolerance: float
+    ) -> GridProposal | None:
+        design = partial.design
         tau = _normalization(type(self), order, self.strength(design), design.time_bitsize)
         if tau > (LARGEST_FIXED_NORMALIZATION if options.steps else LARGEST_NORMALIZATION):
             return None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, product
-from typing import Any, ClassVar
+from typing import ClassVar, TypeVar
 
 import attrs
 from qualtran import Bloq
@@ -49,8 +49,14 @@ class GridDesign(Design):
         return self.oracle.style, self.oracle.degrees, self.oracle.pieces > 1
 
 
+GridProposal = Proposal[GridDesign]
+
+# The order of a method, or None for one that may leave it open until the steps are known.
+OrderT = TypeVar("OrderT", bound=int | None)
+
+
 @attrs.frozen(cache_hash=True)
-class OracleMethod(SteppedMethod):
+class OracleMethod(SteppedMethod[OrderT, GridDesign]):
     """A method that sees H only through HAM-T on a grid of times. Its variants are its orders."""
 
     design_type = GridDesign
@@ -69,20 +75,20 @@ class OracleMethod(SteppedMethod):
         return regularity(self.model.enclosed_in_frame)
 
     @abc.abstractmethod
-    def quadrature(self, order: Any, steps: int, points: int) -> float:
+    def quadrature(self, order: OrderT, steps: int, points: int) -> float:
         """A bound on the error of sums over `points` in each of `steps`, at this `order`.
 
         The bounds are in section 7 of docs/bounds.md.
         """
 
     @abc.abstractmethod
-    def oracle_gain(self, order: Any, strength: float) -> float:
+    def oracle_gain(self, order: OrderT, strength: float) -> float:
         """By how much a step of `order` amplifies the oracle's error, at alpha h = `strength`."""
 
     @abc.abstractmethod
     def with_series(
-        self, options: Options, order: Any, partial: Proposal, tolerance: float
-    ) -> Proposal | None:
+        self, options: Options, order: OrderT, partial: GridProposal, tolerance: float
+    ) -> GridProposal | None:
         """Complete a proposal with the shortest series or polynomial that is accurate enough.
 
         Args:
@@ -96,32 +102,32 @@ class OracleMethod(SteppedMethod):
         """
 
     @abc.abstractmethod
-    def least_queries(self, options: Options, order: Any, steps: int) -> float:
+    def least_queries(self, options: Options, order: OrderT, steps: int) -> float:
         """The fewest queries that `options` allow at this `order`, with at least these `steps`.
 
         It assumes the least alpha that an oracle for H can have.
         """
 
-    def routes(self, options: Options, order: Any) -> Iterator[Route]:
+    def routes(self, options: Options, order: int | None) -> Iterator[Route]:
         yield from super().routes(options, order)
         if options.tries_everything and self.model.frame and self.oracle_choice == "compiled":
             lab = attrs.evolve(self.model, terms=self.model.lab_terms, frame=None)
             yield Route((Stage(0.0, lab.time, lab, method=type(self)(lab)),))
 
-    def least_t_count(self, options: Options, order: Any, steps: int) -> float:
+    def least_t_count(self, options: Options, order: OrderT, steps: int) -> float:
         """The compiled oracle spends a Toffoli on each string."""
         if self.oracle_choice != "compiled":
             return 0.0
         strings = sum(len(term.operator.terms) for term in self.model.terms)
         return self.least_queries(options, order, steps) * T_PER_TOFFOLI * strings
 
-    def least_error(self, options: Options, order: Any, steps: int, truncation: float) -> float:
+    def least_error(self, options: Options, order: OrderT, steps: int, truncation: float) -> float:
         fixed = self.quadrature(order, steps, options.points) if options.points else 0.0
         return super().least_error(options, order, steps, truncation) + fixed
 
     def proposals(
-        self, options: Options, order: Any, steps: int, truncation: float, *, thorough: bool
-    ) -> Iterator[Proposal]:
+        self, options: Options, order: OrderT, steps: int, truncation: float, *, thorough: bool
+    ) -> Iterator[GridProposal]:
         spare = options.error - OracleMethod.least_error(self, options, order, steps, truncation)
         spare = spare if spare > 0 else options.error / 2
         for_grid, for_oracle, for_series = _ALL_SHARES if thorough else _USUAL_SHARES
@@ -138,14 +144,14 @@ class OracleMethod(SteppedMethod):
                     if proposal := self.with_series(options, order, partial, tolerance):
                         yield proposal
 
-    def _points(self, order: Any, steps: int, tolerance: float) -> int:
+    def _points(self, order: OrderT, steps: int, tolerance: float) -> int:
         enough = (2**bits for bits in range(MOST_TIME_BITS))
         fitting = (m for m in enough if self.quadrature(order, steps, m) <= tolerance)
         return next(fitting, 2**MOST_TIME_BITS)
 
     def _with_oracles(
-        self, options: Options, order: Any, steps: int, points: int, tolerance: float
-    ) -> Iterator[tuple[Proposal, float]]:
+        self, options: Options, order: OrderT, steps: int, points: int, tolerance: float
+    ) -> Iterator[tuple[GridProposal, float]]:
         """A proposal for each oracle, with the error that the oracle adds."""
         pointwise = max(tolerance / self.oracle_gain(order, self.facts.size / steps), 1e-100)
         for oracle in chain.from_iterable(
