@@ -81,7 +81,7 @@ class Magnus(OracleMethod[int]):
     def orders(self, options: Options) -> tuple[int | None, ...]:
         if options.order == "auto":
             return tuple(range(1, HIGHEST_ORDER + 1))
-        return options.order or (1, 2, 3, 4, 5, 6)
+        return options.order if isinstance(options.order, tuple) else (1, 2, 3, 4, 5, 6)
 
     def least_queries(self, options: Options, order: int, steps: int) -> float:
         """As if the polynomial had all of the error, at the best of a range of steps."""
@@ -90,7 +90,7 @@ class Magnus(OracleMethod[int]):
             tau = _normalization(type(self), order, Fraction(self.facts.size) / steps, 64)
             if tau <= LARGEST_NORMALIZATION or options.steps:
                 error = max(options.error / steps, LEAST_STEP_ERROR)
-                degree = options.degree or self.polynomial.degree(min(tau, 10**6), error)
+                degree = options.degree or self.polynomial.degree(min(tau, Fraction(10**6)), error)
                 least = min(least, steps * self.queries_in_a_step(order, degree))
             steps *= 2
         return least / _BETWEEN_DOUBLINGS

@@ -164,7 +164,7 @@ class OracleMethod(SteppedMethod[OrderT, GridDesign]):
             design = GridDesign(
                 method=self.name,
                 construction=self.construction,
-                order=order or 1,
+                order=1 if order is None else order,
                 steps=steps,
                 points=points,
                 oracle=oracle,
