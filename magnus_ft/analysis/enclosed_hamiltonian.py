@@ -93,8 +93,6 @@ class EnclosedHamiltonian:
             for part in components(term.coefficient, self.time)
         ]
 
-    parts = property(lambda self: self.components, doc="The same as `components`.")
-
     @property
     def has_carriers(self) -> bool:
         """Whether a coefficient has a sinusoid that a bound can average."""

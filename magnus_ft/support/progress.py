@@ -9,5 +9,8 @@ _Item = TypeVar("_Item")
 
 
 def progress(items: Iterable[_Item], label: str, total: int | None = None) -> Iterable[_Item]:
-    """`items`, with a bar on standard error if that is a terminal and the work lasts a second."""
+    """`items`, with a bar on standard error if that is a terminal and the work lasts a second.
+
+    The bar is headed by `label`, and needs the `total` if `items` has no length.
+    """
     return tqdm(items, desc=label, total=total, disable=None, delay=1.0, leave=False)

@@ -209,6 +209,3 @@ def _doubles_around(time: arb) -> tuple[float, float]:
 
 def _hull(parts: list[arb_series]) -> arb_series:
     return arb_series([reduce(arb.union, (part[0] for part in parts))])
-
-
-windowed = in_piecewise_form

@@ -182,6 +182,3 @@ def knots_of(function: Coefficient) -> list[float]:
     """The sorted times at which a sampled part of `function` changes piece."""
     sampled = [node for node in function.walk() if isinstance(node, Piecewise)]
     return sorted({knot for node in sampled for knot in _knot_list(node)[1:-1]})
-
-
-Expansion = TaylorSeries

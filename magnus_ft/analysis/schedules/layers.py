@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from bloqs.pauli_strings import PauliString, anticommuting_pair, earlier_clashes
+from bloqs.pauli_strings import PauliString, anticommuting_pair, commuting_sets
 from magnus_ft.analysis.enclosures.carriers import components
 from magnus_ft.analysis.model import Model
 from magnus_ft.errors import InputError
@@ -93,21 +93,8 @@ def _bonds(strings: Iterable[PauliString]) -> list[list[PauliString]]:
 
 
 def _colours(blocks: Sequence[Sequence[PauliString]]) -> dict[PauliString, int]:
-    """Each block goes to the first colour that it commutes with. Colours are held as bit sets."""
-    clashes = earlier_clashes(string for block in blocks for string in block)
-    members: list[int] = []
-    colours: dict[PauliString, int] = {}
-    for block in blocks:
-        clash = 0
-        for _ in block:
-            clash |= next(clashes)
-        colour = next((i for i, mask in enumerate(members) if not mask & clash), len(members))
-        if colour == len(members):
-            members.append(0)
-        for string in block:
-            members[colour] |= 1 << len(colours)
-            colours[string] = colour
-    return colours
+    sets = enumerate(commuting_sets(blocks))
+    return {string: colour for colour, held in sets for index in held for string in blocks[index]}
 
 
 def _gathered(operators: Sequence[PauliSum], colours: dict[PauliString, int]) -> list[Layer]:

@@ -1,17 +1,10 @@
 """The one order in which designs, segments and plans are preferred."""
 
-import enum
 import math
 from typing import NamedTuple
 
 from magnus_ft.costs.rollup import Cost
 from magnus_ft.planning.options import Options
-
-
-class Standing(enum.IntEnum):
-    """How well a circuit does what was asked, from best to worst."""
-
-    MISSES = enum.auto()
 
 
 class Rank(NamedTuple):
@@ -51,11 +44,6 @@ class Rank(NamedTuple):
         objective = getattr(cost, options.minimize)
         price = cost.t_count if objective is None else objective
         return cls(*faults, objective is None, price, cost.t_count, cost.qubits, error)
-
-    @property
-    def standing(self) -> Standing | None:
-        """`MISSES` if there is an `excess_error`."""
-        return Standing.MISSES if self.excess_error else None
 
     @property
     def as_asked(self) -> bool:

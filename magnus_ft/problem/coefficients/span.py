@@ -47,11 +47,6 @@ class Span:
         return self.start + self.time
 
     @property
-    def reach(self) -> float:
-        """The former name of `largest_time`."""
-        return self.largest_time
-
-    @property
     def largest_time(self) -> float:
         """The largest |t|, which sets the rounding of times."""
         return max(abs(self.start), abs(self.stop))

@@ -1,3 +1,0 @@
-"""Moved to `magnus_ft.display.notation`."""
-
-from magnus_ft.display.notation import *  # noqa: F403
