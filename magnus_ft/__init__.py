@@ -43,6 +43,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "problem":
+        return import_module("magnus_ft.problem")
     if name not in _HOMES:
         raise AttributeError(f"module 'magnus_ft' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
