@@ -56,7 +56,7 @@ class DenseModel:
     @cached_property
     def cuts(self) -> np.ndarray:
         """Times between which H is a polynomial to double precision."""
-        return _resolving_cuts(self.model.enclosed_in_frame)
+        return resolving_cuts(self.model.enclosed_in_frame)
 
     def magnus_terms(self, order: int, edges: np.ndarray) -> Iterator[np.ndarray]:
         """Omega_1 to Omega_`order`, with exact integrals, for each step between `edges`."""
@@ -93,7 +93,8 @@ def dense_model(model: Model) -> DenseModel:
     return DenseModel(model)
 
 
-def _resolving_cuts(enclosed: EnclosedHamiltonian) -> np.ndarray:
+def resolving_cuts(enclosed: EnclosedHamiltonian) -> np.ndarray:
+    """Times from 0 to T between which `enclosed` is a polynomial to double precision."""
     cells, natural = enclosed.cells, natural_cuts(enclosed.cells)
     with np.errstate(all="ignore"):
         # Taylor's remainder of 1e-11 is far more than Gauss's rule leaves.
@@ -248,9 +249,7 @@ def evolved(
     varying = [index for index, each in enumerate(coefficients) if not isinstance(each, Constant)]
     model = model_of(problem)
     with_phase = (*model.terms, Term(model.identity, PauliSum.parse("I")))
-    cuts = problem.start + _resolving_cuts(
-        EnclosedHamiltonian(with_phase, model.time, model.qubits)
-    )
+    cuts = problem.start + resolving_cuts(EnclosedHamiltonian(with_phase, model.time, model.qubits))
     state = states.astype(complex).ravel()
     for left, right in pairwise(np.unique([start, *cuts[(cuts > start) & (cuts < stop)], stop])):
         # A jump lies at an end, to within rounding, and the solver must not see its other side.
