@@ -9,6 +9,7 @@ import attrs
 from attrs import frozen
 
 from bloqs.framework import bits_for
+from magnus_ft.analysis.schedules.mesh import Mesh
 
 
 @frozen(cache_hash=True)
@@ -95,6 +96,11 @@ class Design:
     @property
     def batch(self) -> int | None:
         """The most equal rotations that are phased together by their Hamming weight."""
+        return None
+
+    @property
+    def mesh(self) -> Mesh | None:
+        """Where the steps end, if they are of unequal length."""
         return None
 
     @property

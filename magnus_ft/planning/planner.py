@@ -15,11 +15,13 @@ from magnus_ft.planning.design import Outline
 from magnus_ft.planning.keywords import keywords_of
 from magnus_ft.planning.methods import METHODS, method_class
 from magnus_ft.planning.methods.base import Method, Unsuitable
+from magnus_ft.planning.methods.scheduled import ScheduledMethod, Variant
 from magnus_ft.planning.options import BEST, Options
 from magnus_ft.planning.plans.estimate import Estimate, LeftOut
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.planning.search.alternatives import any_method, of_order, orders_of
 from magnus_ft.planning.search.candidate import Candidate
+from magnus_ft.planning.search.step_count import Search
 from magnus_ft.planning.search.tree import CONTENDER, FRUITLESS_ORDERS
 from magnus_ft.problem import Problem
 from magnus_ft.support.faults import shown, warn
@@ -114,6 +116,54 @@ def compare(problem: Problem, options: Options) -> Estimate:
         left_out = (LeftOut(each.construction or each.name, why) for each, why in reasons.items())
         found = Estimate(fitting, request.options.minimize, True, tuple(left_out))
         return attrs.evolve(found, narrow=request.narrow(found.best, plans))
+
+
+def scheduled_variants(problem: Problem, options: Options) -> list[tuple[ScheduledMethod, Variant]]:
+    """Each kind of schedule for a `problem` that `options` allow, with the method that builds it.
+
+    `method.formula(variant)` is its step, and `plan_in_steps` makes a plan of it.
+    """
+    found: list[tuple[ScheduledMethod, Variant]] = []
+    for method in _Request(problem, options).methods:
+        if isinstance(method, ScheduledMethod):
+            with contextlib.suppress(Unsuitable):
+                for order in orders_of(method, options):
+                    found += [(method, each) for each in method.variants(options, order)]
+    return found
+
+
+def plan_in_steps(
+    problem: Problem, method: ScheduledMethod, variant: Variant, steps: int, options: Options
+) -> Plan:
+    """The cheapest circuit for a schedule whose steps were chosen by other means than its bound.
+
+    Args:
+        problem: The Hamiltonian and its time.
+        method, variant: One of its `scheduled_variants`.
+        steps: The number of equal steps.
+        options: Here `error` is what everything but truncation may spend.
+
+    Returns:
+        A plan whose `error` holds the proved truncation too, and whose target is raised by that.
+
+    Raises:
+        Unsuitable: If a step is too long to build.
+    """
+    with _ONE_AT_A_TIME, rare_collections():
+        options = attrs.evolve(options, steps=steps, segments=None)
+        (segment,) = Search(method, options, variant, lambda _: 0.0).cheapest().segments
+        error = attrs.evolve(segment.error, truncation=method.truncation(options, variant, steps))
+        return Plan(
+            problem=problem,
+            target=options.error + error.truncation,
+            bound="certified",
+            design=segment.design,
+            error=error,
+            oracle=options.oracle,
+            model=method.model,
+            synthesis=options.synthesis,
+            controlled=options.controlled,
+        )
 
 
 class _Request:

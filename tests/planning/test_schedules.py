@@ -16,8 +16,10 @@ from magnus_ft.analysis.schedules.schemes import scheme_named
 from magnus_ft.costs.rollup import tally
 from magnus_ft.planning.methods.trotter import ProductFormula
 from magnus_ft.planning.options import Options
+from magnus_ft.planning.planner import plan_in_steps, scheduled_variants
 from magnus_ft.planning.plans.schedule import Schedule
 from tests.checker import block_on, check, check_counts
+from tests.soundness import formula_error
 
 PAIR = Problem([("cos(2*t)", "X0 + X1"), ("t", "Z0 Z1 + 0.5 I"), (0.4, "Y0 - X1")], time=0.8)
 QUBIT = Problem([("cos(3*t)", "X0"), ("t", "Z0")], time=0.6)
@@ -199,3 +201,15 @@ def test_no_step_has_a_larger_alpha_than_its_degree_was_chosen_for(problem, orde
             oracle = each.generator.oracle
             assert qsp.two_way_error(oracle.alpha, each.degree) <= each.polynomial_error
             assert oracle.epsilon <= each.generator.epsilon
+
+
+@pytest.mark.parametrize("name", ["trotter", "commutator-free"])
+def test_steps_chosen_by_other_means_keep_their_proved_truncation(name):
+    problem = magnus_ft.Problem([("cos(t)", "X0 + X1"), (1, "Z0 Z1")], time=3)
+    options = Options(method=name, order=2, error=1e-5)
+    method, variant = scheduled_variants(problem, options)[0]
+    plan = plan_in_steps(problem, method, variant, 4, options)
+    true = formula_error(method.formula(variant), magnus_ft.propagator(problem), 4)
+    assert (plan.steps, plan.design.scheme, plan.design.mesh) == (4, variant.scheme, None)
+    assert 1e-2 < true <= plan.error.truncation and plan.meets_error
+    assert 1e-6 < plan.error.total - plan.error.truncation <= 1e-5

@@ -71,14 +71,14 @@ class Formula:
         """Whether a step's last exponential merges with the next one's first, by adding angles."""
         return len(self.layers) > 1 and self.factors[0].layer == self.factors[-1].layer
 
-    def exponents(self, steps: int, step: int, first: int = 0) -> list[Exponent]:
+    def exponents(self, steps: Steps, step: int, first: int = 0) -> list[Exponent]:
         """The exponentials of step number `step` out of `steps`, in order from number `first`."""
-        length = Fraction(self.time) / steps
+        start, stop = span(steps, self.time, step)
 
         def angle(member: int, kernel: Kernel) -> Fraction:
-            span = (step + kernel.start) * length, (step + kernel.stop) * length
+            ends = (start + share * (stop - start) for share in (kernel.start, kernel.stop))
             count = len(kernel.weights)
-            moments = legendre_moments(self.coefficients[member], *span, self.time, count)
+            moments = legendre_moments(self.coefficients[member], *ends, self.time, count)
             return sum(map(Fraction.__mul__, kernel.weights, moments), Fraction(0))
 
         return [

@@ -19,6 +19,7 @@ from bloqs.evolution.product import Evolution, PhasedStep
 from bloqs.framework import BlockEncodingRoutine, Deferred, Routine
 from magnus_ft.analysis.enclosures.integral import integral
 from magnus_ft.analysis.model import Model
+from magnus_ft.analysis.schedules.mesh import span
 from magnus_ft.errors import InputError
 from magnus_ft.planning.circuits.users_oracle import Grid, later_by
 from magnus_ft.planning.design import Design, ErrorBudget
@@ -216,17 +217,21 @@ class SteppedMethod(Method, Generic[VariantT, DesignT]):
 
         The phase is free by itself, but a rotation under control.
         """
-        identity, duration = self.model.identity, self.duration(design)
+        identity = self.model.identity
         if identity == Constant(0):
             return circuit
         area = Fraction(0)
         if step is not None:
-            area = integral(identity, step * duration, (step + 1) * duration, self.model.time)
+            area = integral(identity, *self.span(design, step), self.model.time)
         return PhasedStep(circuit, -area, design.rotation_error)
 
     def duration(self, design: DesignT) -> Fraction:
-        """The length of a step of a `design`."""
+        """The mean length of a step of a `design`."""
         return Fraction(self.model.time) / design.steps
+
+    def span(self, design: DesignT, step: int) -> tuple[Fraction, Fraction]:
+        """When one `step` of a `design` starts and ends, on the clock of the model."""
+        return span(design.mesh or design.steps, self.model.time, step)
 
     def discretization_error(self, error: ErrorBudget) -> float:
         """The share of `error` that the steps' own `epsilon` does not hold, synthesis aside."""
