@@ -92,3 +92,9 @@ def test_a_python_function_is_fitted_within_its_error(bounds):
     fitted, times = without_callables(function, 2.0, 1e-5), np.linspace(0, 2, 5001)
     assert fitted.certified == (bounds is not None)
     assert np.abs(fitted.coefficient(times) - function(times)).mean() <= fitted.mean_error <= 1.1e-5
+
+
+def test_a_kink_is_the_jump_of_the_slope_in_units_of_the_time():
+    cells = enclose(samples([0, 1, 4], [0, 2, -1]), 4.0, 8)
+    assert cells.kinks[cells.knots].tolist() == [pytest.approx(3 * 4)]
+    assert not cells.kinks[~cells.knots].any()

@@ -47,6 +47,8 @@ class Enclosure:
         jumps: The discontinuity at the left edge, plus the whole range if the cell is rough.
         rough: Whether the function may fail to be analytic on the cell.
         knots: Whether a sampled function changes piece at the left edge.
+        kinks: The size of the jump of the slope at such a knot, in the units of `taylor`. It is
+            infinite if the function is not analytic on both sides, and 0 away from knots.
     """
 
     edges: np.ndarray
@@ -56,6 +58,7 @@ class Enclosure:
     jumps: np.ndarray
     rough: np.ndarray
     knots: np.ndarray
+    kinks: np.ndarray
 
     @property
     def time(self) -> float:
@@ -79,7 +82,8 @@ class Enclosure:
         rough = self.rough[parent]
         jumps, knots = self.jumps[parent] * (first | rough), self.knots[parent] & first
         ranges = self.low[parent], self.high[parent]
-        return Enclosure(edges, self.taylor[parent], *ranges, jumps, rough, knots)
+        kinks = np.where(first, self.kinks[parent], 0)
+        return Enclosure(edges, self.taylor[parent], *ranges, jumps, rough, knots, kinks)
 
     def scaled(self, factors: np.ndarray) -> "Enclosure":
         """Each function times its own entry of `factors`, which are positive."""
@@ -91,6 +95,7 @@ class Enclosure:
             low=np.where(exact, low, np.nextafter(low, -np.inf)),
             high=np.where(exact, high, np.nextafter(high, np.inf)),
             jumps=self.jumps * factors * ROUND_UP,
+            kinks=self.kinks * factors * ROUND_UP,
         )
 
 
@@ -135,15 +140,18 @@ def enclose(function: Coefficient, time: float, cells: int) -> Enclosure:
             done.append((starts[~halve], rows[~halve]))
             starts = np.concatenate([starts[halve], middles[halve]])
             stops = np.concatenate([middles[halve], stops[halve]])
-        jumps_at_knots = [_jump(function, knot) for knot in knots]
+    with series_arithmetic(terms=2, bits=128):
+        at_knots = np.array([_jumps(function, knot, time) for knot in knots]).reshape(-1, 2)
 
     starts, rows = (np.concatenate(arrays) for arrays in zip(*done, strict=True))
     starts, rows = np.sort(starts), rows[np.argsort(starts)]
     low, high, rough = rows[:, 0], rows[:, 1], np.isnan(rows[:, -1])
     taylor = np.column_stack([np.maximum(-low, high), np.nan_to_num(rows[:, 2:], posinf=np.inf)])
     at_knot, jumps = np.isin(starts, knots), np.where(rough, high - low, 0)
-    jumps[at_knot] += jumps_at_knots
-    columns = (array[:, None] for array in (taylor, low, high, jumps, rough, at_knot))
+    kinks = np.zeros(len(starts))
+    jumps[at_knot] += at_knots[:, 0]
+    kinks[at_knot] = at_knots[:, 1]
+    columns = (array[:, None] for array in (taylor, low, high, jumps, rough, at_knot, kinks))
     return Enclosure(np.append(starts, time), *columns)
 
 
@@ -168,12 +176,15 @@ def _bound_cells(
     return rows
 
 
-def _jump(function: Coefficient, knot: float) -> float:
-    before, after = (
-        TaylorSeries(function, arb(knot), arb(0), inside).terms[0]
-        for inside in (math.nextafter(knot, -math.inf), knot)
-    )
-    return float((after - before).abs_upper())
+def _jumps(function: Coefficient, knot: float, time: float) -> tuple[float, float]:
+    """The sizes of the jumps of the value and of the slope."""
+    sides, unit = (math.nextafter(knot, -math.inf), knot), arb(time)
+    before, after = (TaylorSeries(function, arb(knot), unit, inside) for inside in sides)
+    if before.smooth and after.smooth:
+        slope = sum(after.terms[1:], arb(0)) - sum(before.terms[1:], arb(0))
+        return float((after.terms[0] - before.terms[0]).abs_upper()), float(slope.abs_upper())
+    first, last = (TaylorSeries(function, arb(knot), arb(0), inside).terms[0] for inside in sides)
+    return float((last - first).abs_upper()), math.inf
 
 
 def _refuse_if_unbounded(
