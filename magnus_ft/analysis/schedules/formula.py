@@ -15,6 +15,7 @@ from magnus_ft.analysis.enclosures.integral import legendre_moments
 from magnus_ft.analysis.model import Model
 from magnus_ft.analysis.schedules.kernels import Kernel
 from magnus_ft.analysis.schedules.layers import layers_of
+from magnus_ft.analysis.schedules.mesh import Steps, span
 from magnus_ft.analysis.schedules.schemes import Scheme
 from magnus_ft.problem import Coefficient, Constant, Term
 from magnus_ft.problem.operators.operator import Operator
