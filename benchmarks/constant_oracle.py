@@ -1,12 +1,11 @@
 """What one call of the constant oracle costs, for sums of several kinds."""
 
 import numpy as np
-from magnus_ft.planning.lowering import Operators, oracle_shapes
 
 from benchmarks.common import table
 from bloqs.framework import width
 from magnus_ft.costs.rollup import tally
-from magnus_ft.planning.circuits import constant_oracle
+from magnus_ft.planning.circuits import Operators, constant_oracle, oracle_shapes
 from magnus_ft.problem import PauliSum
 
 _SUMS = {
