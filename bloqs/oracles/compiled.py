@@ -1,13 +1,13 @@
-"""HAM-T for Pauli sums whose coefficients are piecewise polynomials times carriers."""
+"""HAM-T for constant operators whose coefficients are piecewise polynomials times carriers."""
 
 from fractions import Fraction
 from functools import cached_property
 
 from attrs import frozen
 
-from bloqs.framework import Builder, Wires, bits_for, chunks, gates, split
+from bloqs.framework import BlockEncodingRoutine, Builder, Wires, bits_for, chunks, gates, split
 from bloqs.framework.angles import Real
-from bloqs.oracles.interface import HamT
+from bloqs.oracles.interface import HamT, shared_ancilla_bitsize
 from bloqs.oracles.time_functions import Carrier, FindPiece, Position
 from bloqs.pauli_strings import PauliString
 from bloqs.primitives.arithmetic import adder
@@ -70,12 +70,13 @@ class Pieces:
 class CompiledHamT(HamT):
     """H(t_m) as a linear combination of atoms, applied as PREPARE, SELECT, PREPARE-adjoint.
 
-    SELECT is a product of commuting self-inverse factors, so the oracle is its own inverse. Its
-    non-Clifford gates depend on the shapes of the arguments, never on their values.
+    SELECT is a product of commuting factors, so the oracle is its own inverse if the `encodings`
+    are. Its non-Clifford gates depend on the shapes of the arguments, never on their values.
 
     Args:
-        blocks: The constant operators.
-        atoms: Each is one of the blocks times a function of time.
+        blocks: The constant operators that are Pauli sums.
+        encodings: The other constant operators, which are numbered after the `blocks`.
+        atoms: Each is one of those operators times a function of time.
         time_bitsize: log2 of the number of grid points, M.
         system_bitsize: The qubits that H acts on.
         eps: The precision of each rotation.
@@ -86,11 +87,12 @@ class CompiledHamT(HamT):
         fit_error: A bound on the distance from H of the sum of weighted atoms.
         most_rotations: A PREPARE that needs more rotations than this uses alias sampling.
         keep_bitsize: The precision of alias sampling.
+        self_inverse: Whether all the `encodings` are their own inverses.
 
     Registers:
         time: The grid point m.
         ancilla: The random bits of each `Position`, the target of the carriers, then the ancillas
-            that draw the atom, the scale and the string.
+            that draw the atom, the scale and the string, then those that the `encodings` share.
         system: What H acts on.
     """
 
@@ -107,8 +109,8 @@ class CompiledHamT(HamT):
     fit_error: float = 0.0
     most_rotations: float = 16
     keep_bitsize: int = 32
-
-    self_inverse = True
+    encodings: tuple[BlockEncodingRoutine, ...] = ()
+    self_inverse: bool = True
 
     def _prepare(self, weights: Weights) -> Prepare:
         rotations = 2 ** bits_for(len(weights)) * (2 ** bits_for(len(weights[0])) - 1)
@@ -156,7 +158,8 @@ class CompiledHamT(HamT):
     @cached_property
     def _ancilla_bitsizes(self) -> list[int]:
         positions = self._degree * (self.time_bitsize + 1)
-        return [positions, bool(self.carriers), *(each.ancilla_bitsize for each in self._prepares)]
+        prepares = (each.ancilla_bitsize for each in self._prepares)
+        return [positions, bool(self.carriers), *prepares, shared_ancilla_bitsize(self.encodings)]
 
     @property
     def ancilla_bitsize(self) -> int:
@@ -164,12 +167,12 @@ class CompiledHamT(HamT):
 
     @property
     def epsilon(self) -> float:  # type: ignore[override]
-        strings = max(prepare.rounding for prepare in self._string_prepares)
+        strings = max((prepare.rounding for prepare in self._string_prepares), default=0)
         rounding = self._atom_prepare.rounding + self._scale_prepare.rounding + strings
         return self.fit_error + float(self.alpha) * rounding
 
     def build(self, circuit: Builder, time: Wires, ancilla: Wires, system: Wires) -> None:
-        positions, phase, for_atom, for_scale, *for_strings = split(
+        positions, phase, for_atom, for_scale, *for_strings, shared = split(
             ancilla, *self._ancilla_bitsizes
         )
         if self.pieces:
@@ -189,10 +192,12 @@ class CompiledHamT(HamT):
 
         circuit.place(gates.Z, negative)
         for block, prepare, flag in zip(
-            self.blocks, self._string_prepares, block_flags, strict=True
+            self.blocks, self._string_prepares, block_flags, strict=False
         ):
             select = SelectPaulis(block.strings, block.negative, self.system_bitsize)
             circuit.add_if(flag, select, indices[prepare], system)
+        for encoding, flag in zip(self.encodings, block_flags[len(self.blocks) :], strict=True):
+            circuit.add_if(flag, encoding, system, shared[: encoding.ancilla_bitsize])
         spread(circuit, phase, len(phase))
         for coefficients, flag in zip(self.carriers, carrier_flags, strict=True):
             circuit.place(Carrier(coefficients, len(time), self.eps), flag, time, phase)
@@ -204,10 +209,11 @@ class CompiledHamT(HamT):
 
     def _decode(self, circuit: Builder, address: Wires) -> list[Wires]:
         """The flags of the atom drawn. They carry the control, so nothing after them needs it."""
-        sizes = (1, len(self.blocks), self._degree, len(self.carriers))
+        operators = len(self.blocks) + len(self.encodings)
+        sizes = (1, operators, self._degree, len(self.carriers))
         words = [
             word_of(
-                [atom.block == block for block in range(len(self.blocks))]
+                [atom.block == block for block in range(operators)]
                 + [atom.power > power for power in range(self._degree)]
                 + [atom.carrier == carrier for carrier in range(len(self.carriers))]
             )

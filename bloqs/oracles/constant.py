@@ -7,9 +7,9 @@ from itertools import accumulate
 
 from attrs import frozen
 
-from bloqs.framework import BlockEncodingRoutine, Builder, Wires, bits_for, gates, split
+from bloqs.framework import BlockEncodingRoutine, Builder, Controlled, Wires, bits_for, gates, split
 from bloqs.framework.angles import Real
-from bloqs.oracles.interface import HamT
+from bloqs.oracles.interface import HamT, shared_ancilla_bitsize
 from bloqs.primitives.bitwise import BitwiseAnd, Transversal, spread
 from bloqs.primitives.draw import Draw
 from bloqs.primitives.lookup import SelectPaulis
@@ -37,32 +37,36 @@ def _signed_word(
 
 @frozen(cache_hash=True, kw_only=True)
 class ConstantHamT(HamT):
-    """A Pauli sum over its exact 1-norm. It has no time register and is its own inverse.
+    """A constant sum over its exact 1-norm. It has no time register and is its own inverse.
 
-    Strings of equal weight form blocks. A block is drawn by its weight, and Hadamards pick one of
-    its strings, so that equal weights are loaded once. The non-Clifford gates do not depend on
-    `weights`.
+    Pauli strings of equal weight form blocks. A block is drawn by its weight, and Hadamards pick
+    one of its strings, so that equal weights are loaded once. The non-Clifford gates do not depend
+    on `weights`.
 
     Args:
-        select: Applies each string, with its sign within its block.
+        select: Applies each string, with its sign within its block. None if there are no strings.
         sizes: The lengths of the blocks, in the order of the strings: falling powers of two.
-        weights: For each block, its length times the weight of its strings.
-        draw: How a block is drawn.
+        weights: For each block, its length times the weight of its strings. Then the weight of
+            each of the `encodings`.
+        draw: How a block or an encoding is drawn.
+        encodings: Summands that are not Pauli strings. Each must be its own inverse.
 
     Registers:
-        ancilla: The random bits that pick a string of a block, then those that draw the block.
-        system: What the strings act on.
+        ancilla: The random bits that pick a string of a block, those that draw the block, then
+            the ancillas that the `encodings` share.
+        system: What the sum acts on.
     """
 
-    select: SelectPaulis
+    select: SelectPaulis | None
     sizes: tuple[int, ...]
     weights: tuple[Real, ...]
     draw: Draw
+    encodings: tuple[BlockEncodingRoutine, ...] = ()
 
     time_bitsize = 0
     self_inverse = True
-    system_bitsize = property(lambda self: self.select.system_bitsize)
-    ancilla_bitsize = property(lambda self: max(1, self._member_bits + self.draw.ancilla_bitsize))
+    system_bitsize = property(lambda self: (self.select or self.encodings[0]).system_bitsize)
+    ancilla_bitsize = property(lambda self: max(1, sum(self._ancilla_bitsizes)))
     epsilon = property(lambda self: float(self.alpha) * self.draw.rounding)
 
     @cached_property
@@ -70,27 +74,36 @@ class ConstantHamT(HamT):
         return _one_norm(self.weights)
 
     @property
-    def _member_bits(self) -> int:
-        return bits_for(self.sizes[0])
+    def _ancilla_bitsizes(self) -> tuple[int, int, int]:
+        member_bits = bits_for(max(self.sizes, default=1))
+        return member_bits, self.draw.ancilla_bitsize, shared_ancilla_bitsize(self.encodings)
 
     def build(self, circuit: Builder, time: Wires, ancilla: Wires, system: Wires) -> None:
-        member_bits, index_bits = self._member_bits, bits_for(sum(self.sizes))
-        member, for_block = split(ancilla, member_bits, self.draw.ancilla_bitsize)
+        member, for_block, shared = split(ancilla, *self._ancilla_bitsizes)
+        member_bits, index_bits = len(member), bits_for(sum(self.sizes) or 1)
         # A block's word is a mask of the bits that run over it, then the index of its first string.
         firsts = accumulate(self.sizes, initial=0)
         words = [
             (size - 1) << index_bits | first
             for size, first in zip(self.sizes, firsts, strict=False)
         ]
-        word = _signed_word(
-            circuit, self.draw, for_block, self.weights, words, member_bits + index_bits
-        )
-        mask, index = split(word, member_bits, index_bits)
+        # Beside encodings, each word starts with a flag for each of them and one for the strings.
+        lower = member_bits + index_bits
+        flag_bits = len(self.encodings) + bool(words) if self.encodings else 0
+        if flag_bits:
+            words = [1 << lower | word for word in words]
+            words += [1 << (lower + flag_bits - 1 - each) for each in range(len(self.encodings))]
+        word = _signed_word(circuit, self.draw, for_block, self.weights, words, flag_bits + lower)
+        flags, mask, index = split(word, flag_bits, member_bits, index_bits)
         if member:
             spread(circuit, member, member_bits)
             offset = circuit.computed(BitwiseAnd(member_bits), mask, member)
             circuit.compute(Transversal(gates.CNOT, member_bits), offset, index[-member_bits:])
-        circuit.add(self.select, index, system)
+        for encoding, flag in zip(self.encodings, flags, strict=False):
+            circuit.add(Controlled(encoding), flag, system, shared[: encoding.ancilla_bitsize])
+        if self.select:
+            select = Controlled(self.select) if flags else self.select
+            circuit.add(select, flags[-1:], index, system)
 
 
 @frozen(cache_hash=True, kw_only=True)

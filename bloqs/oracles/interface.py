@@ -1,8 +1,19 @@
 """What every HAM-T oracle offers."""
 
+from collections.abc import Iterable
+
 from attrs import frozen
 
-from bloqs.framework import Builder, Controlled, Registers, Routine, Size, Wires, gates
+from bloqs.framework import (
+    BlockEncodingRoutine,
+    Builder,
+    Controlled,
+    Registers,
+    Routine,
+    Size,
+    Wires,
+    gates,
+)
 from bloqs.framework.angles import Real
 
 
@@ -76,3 +87,8 @@ class SelfInverseHamT(WrappedHamT):
 
     def __str__(self) -> str:
         return "SelfInverseHAM-T"
+
+
+def shared_ancilla_bitsize(encodings: Iterable[BlockEncodingRoutine]) -> int:
+    """The ancillas that serve for all these `encodings`, if only one of them acts at a time."""
+    return max((each.ancilla_bitsize for each in encodings), default=0)

@@ -1,8 +1,7 @@
 """The same Hamiltonian in as few terms as its form shows."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, cast
 
@@ -19,20 +18,22 @@ class Grouped(NamedTuple):
     rounding: float
 
 
-def grouped(terms: Iterable[Term], time: float) -> Grouped:
+def grouped(terms: Sequence[Term], time: float) -> Grouped:
     """Merges `terms` with one operator, and those whose coefficients differ by a constant factor.
 
     Those have no time ordering between them. Each operator's largest weight ends up in [1, 2), so
     that the units of the problem cannot make a product of norms overflow. Rounding is charged over
     the duration `time`.
     """
-    # Only Pauli sums can be added into one operator. Any other has its place in the key.
+    # Only Pauli sums are added into one operator, and none that a stated commutator norm names.
+    stated = (each for term in terms for each in term.operator.commutator_norms)
+    named = {operator.direction for each in stated for operator in each.operators}
     by_shape = defaultdict(list)
     for place, term in enumerate(terms):
-        factor, shape = _factor_and_shape(term.coefficient)
-        if factor and term.operator.terms:
-            key = shape, None if isinstance(term.operator, PauliSum) else place
-            by_shape[key].append((factor, term.operator))
+        (factor, shape), operator = _factor_and_shape(term.coefficient), term.operator
+        if factor and operator.terms:
+            adds = isinstance(operator, PauliSum) and not (named and operator.direction in named)
+            by_shape[shape, None if adds else place].append((factor, operator))
     by_operator: dict[Operator, Coefficient] = {}
     rounding = 0.0
     for (shape, _), parts in by_shape.items():
@@ -42,7 +43,7 @@ def grouped(terms: Iterable[Term], time: float) -> Grouped:
             if lost:
                 rounding += lost * enclose(shape, time, 64).taylor[..., 0].max() * time * ROUND_UP
         if operator.terms:
-            scale = 2.0 ** (math.frexp(max(abs(weight) for _, weight in operator.terms))[1] - 1)
+            scale = operator.scale
             operator *= 1 / scale
             by_operator[operator] = by_operator.get(operator, Constant(0)) + shape * factor * scale
     return Grouped(tuple(Term(each, operator) for operator, each in by_operator.items()), rounding)

@@ -13,7 +13,7 @@ from magnus_ft.analysis.enclosures.callables import (
     traced,
     without_callables,
 )
-from magnus_ft.analysis.enclosures.enclosure import enclose
+from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, enclose
 from magnus_ft.analysis.enclosures.piecewise_form import in_piecewise_form
 from magnus_ft.analysis.grouping import grouped
 from magnus_ft.errors import InputError, InputWarning
@@ -122,13 +122,15 @@ def _model(problem: Problem, tolerance: float) -> Model:
     for term in problem.terms:
         if not term.operator.terms:
             continue
-        action = term.operator.norm * problem.time
+        action = (term.operator.norm + term.operator.epsilon) * problem.time
         fitted = without_callables(
             traced(term.coefficient, span), span.time, tolerance / action, span.start
         )
         coefficient, jump_error, _ = in_piecewise_form(fitted.coefficient, span)
         _check_bounded(coefficient, span)
         input_error += action * (fitted.mean_error + jump_error)
+        if term.operator.epsilon:
+            input_error += term.operator.epsilon * _area(coefficient, span.time)
         sampled += fitted.sampled
         identity += coefficient * term.operator.identity_weight
         terms.append(Term(coefficient, term.operator.without_identity()))
@@ -144,6 +146,12 @@ def _model(problem: Problem, tolerance: float) -> Model:
         certified=not sampled,
         caveats=(sampling_caveat(sampled, problem.time),) if sampled else (),
     )
+
+
+def _area(coefficient: Coefficient, time: float) -> float:
+    """A bound on the integral of its absolute value."""
+    cells = enclose(coefficient, time, 256)
+    return float(cells.lengths @ cells.taylor[:, 0, 0]) * time * ROUND_UP
 
 
 def _check_bounded(coefficient: Coefficient, span: Span) -> None:

@@ -17,7 +17,9 @@ from bloqs.framework import unwrap
 from bloqs.magnus.generator import MagnusEncoding
 from bloqs.magnus.paper import PermutationCoefficient, PermutedSelect
 from bloqs.magnus.sort_free import CubeCoefficient
+from bloqs.oracles.block_term import BlockTerm
 from bloqs.oracles.constant import ConstantHamT, NodeSumHamT
+from bloqs.oracles.cost_only import countable
 from bloqs.oracles.external import BloqHamT, ExactHamT, StatedHamT
 from bloqs.oracles.frame import FrameEvolution
 from bloqs.oracles.interface import HamT
@@ -27,7 +29,7 @@ from bloqs.primitives.permutations import PermutationState
 from bloqs.primitives.prepare import Prepare
 from bloqs.primitives.rotations import HammingWeightRotations, PauliRotations
 from bloqs.primitives.sorting import SortingNetwork, TimeOrderedState
-from magnus_ft.costs.rollup import bloq_of, cost_model_of, is_gate, tally
+from magnus_ft.costs.rollup import Tally, bloq_of, cost_model_of, is_gate, tally
 from magnus_ft.costs.synthesis import CostModel
 
 
@@ -150,6 +152,8 @@ def _split(
     bloq: Bloq, name: str, rules: tuple[_Rule, ...], model: CostModel
 ) -> tuple[Counter[str], Counter[str]]:
     """All T gates by name, and those in rotations."""
+    if isinstance(term := unwrap(bloq), BlockTerm):
+        return _split_term(tally(bloq, model), term)
     for rule in rules:
         if isinstance(unwrap(bloq), rule.kinds):
             return _split(bloq, rule.name, rule.inner, model)
@@ -162,3 +166,17 @@ def _split(
         for total, below in zip(totals, _split(callee, name, rules, model), strict=True):
             total.update({part: count * int(times) for part, count in below.items()})
     return totals
+
+
+def _split_term(whole: Tally, term: BlockTerm) -> tuple[Counter[str], Counter[str]]:
+    """The gates of a `term` go by the names of the user's own Bloqs. SELECT takes the controls."""
+    select, prepare = (f"{_ORACLE_PREFIX}{half}" for half in (term.select, term.prepare))
+    every = Counter({select: int(whole.t_count)})
+    rotations = Counter({select: int(whole.rotation_t)})
+    if term.prepare:
+        for form in (countable(term.prepare), countable(term.prepare).adjoint()):
+            counts = tally(form, whole.model)
+            for total, moved in ((every, counts.t_count), (rotations, counts.rotation_t)):
+                total[select] -= int(moved)
+                total[prepare] += int(moved)
+    return every, rotations

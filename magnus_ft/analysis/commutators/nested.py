@@ -1,4 +1,4 @@
-"""Bounds on nested commutators of a few Pauli sums: exact to a budget, and by locality past it.
+"""Bounds on nested commutators of a few operators: exact to a budget, and by locality past it.
 
 This is the paragraph Commutators in section 2 of docs/bounds.md. The *grade* of a commutator is the
 number of operators in it. In an array `sizes`, entry [..., g] bounds the coefficient of H_g.
@@ -7,7 +7,7 @@ number of operators in it. In an array `sizes`, entry [..., g] bounds the coeffi
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from attrs import frozen
 from scipy import sparse
 
 from bloqs.pauli_strings import PauliString, string_product
+from magnus_ft.analysis.commutators.from_norms import bounded_by_norms
 from magnus_ft.analysis.commutators.pauli_table import PauliTable, TermsByQubit
 from magnus_ft.problem import PauliSum
 from magnus_ft.problem.operators.operator import Operator
@@ -46,7 +47,8 @@ class Commutators:
     """Norms of right-nested commutators of operators H_g.
 
     Attributes:
-        norms: Entry [g1, ..., gq] of `norms[q - 1]` bounds the 1-norm of [H_g1, [..., H_gq]].
+        norms: Entry [g1, ..., gq] of `norms[q - 1]` bounds the 1-norm of [H_g1, [..., H_gq]],
+            or its operator norm if some H_g is no Pauli sum.
         neighbours: For every string P, some row bounds in entry g the weight of the strings of
             H_g that anticommute with P.
         expansions: For each grade, the commutators themselves, if they are known.
@@ -65,9 +67,25 @@ class Commutators:
     def of(cls, operators: Sequence[Operator], qubits: int) -> "Commutators":
         """For these `operators` on this many `qubits`, expanded as far as the budget goes."""
         sums = [each for each in operators if isinstance(each, PauliSum)]
-        if len(sums) < len(operators):
-            return cls.unstructured(np.array([each.norm for each in operators]))
-        return cls._of_strings(sums, qubits)
+        if len(sums) == len(operators):
+            return cls._of_strings(sums, qubits)
+        return cls._of_any(operators, cls._of_strings(sums, qubits) if sums else None)
+
+    @classmethod
+    def _of_any(cls, operators: Sequence[Operator], exact: "Commutators | None") -> "Commutators":
+        """Operator norms, by docs/block-encodings.md. `exact` is for the Pauli sums among them."""
+        count = len(operators)
+        strings = [g for g, each in enumerate(operators) if isinstance(each, PauliSum)]
+        grades = range(1, _HIGHEST_GRADE + 1)
+        depth = max(q for q in grades if q <= 1 + (count <= 1000) or count**q <= _MOST_WORDS)
+        known = [exact.table(grade) for grade in grades[:depth]] if exact else []
+        norms = bounded_by_norms(operators, depth, strings, known)
+        expanded = exact.expansions if exact else ()
+        expansions = [
+            _apart_but_for_strings(table, strings, own, grade)
+            for table, own, grade in zip_longest(norms, known, expanded[:depth])
+        ]
+        return cls(norms, norms[0][None, :], expansions)
 
     @classmethod
     def _of_strings(cls, operators: Sequence[PauliSum], qubits: int) -> "Commutators":
@@ -140,6 +158,26 @@ class Commutators:
     def _rows(self, words: np.ndarray) -> np.ndarray:
         ordered = *words[:, :-2].T, *np.sort(words[:, -2:], axis=1).T
         return np.ravel_multi_index(ordered, (len(self.norms[0]),) * words.shape[1])
+
+
+def _apart_but_for_strings(
+    norms: np.ndarray, strings: list[int], own: np.ndarray | None, exact: ExpandedGrade | None
+) -> ExpandedGrade:
+    """Each commutator has a column to itself, so it cancels against nothing but itself.
+
+    Those of the Pauli sums, which are the operators numbered in `strings`, keep their `exact` rows
+    wherever their `own` norms are the least known.
+    """
+    sizes, errors = norms.flatten(), np.zeros(norms.size)
+    columns = []
+    if own is not None and exact is not None:
+        rows = np.arange(norms.size).reshape(norms.shape)[np.ix_(*[strings] * norms.ndim)].ravel()
+        kept = np.flatnonzero(own.ravel() <= sizes[rows])
+        placed = (np.ones(len(kept)), (rows[kept], kept))
+        columns.append(sparse.csr_array(placed, (norms.size, len(rows))) @ exact.weights)
+        sizes[rows[kept]], errors[rows[kept]] = 0, exact.errors.flat[kept]
+    weights = sparse.hstack([*columns, sparse.diags_array(sizes)], format="csr")
+    return ExpandedGrade(weights, errors.reshape(norms.shape))
 
 
 def _neighbours(table: PauliTable, sizes: sparse.csr_array) -> np.ndarray:

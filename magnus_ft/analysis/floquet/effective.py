@@ -16,6 +16,7 @@ from magnus_ft.analysis.floquet.tones import ToneTerm, in_frame, tone_terms
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.errors import InputError
 from magnus_ft.problem import Constant, PauliSum, Problem, Term
+from magnus_ft.problem.operators.pauli_only import NeedsPauliStrings
 from magnus_ft.problem.terms import as_frame
 from magnus_ft.support.faults import real_number, shown
 
@@ -124,7 +125,13 @@ def averages(
     """
     if error <= 0:
         raise CannotAverage("reading the problem already takes all of the error")
-    tones = tone_terms(model)
+    try:
+        tones = tone_terms(model)
+    except NeedsPauliStrings:
+        raise CannotAverage(
+            "it multiplies out the commutators of Pauli strings, and a term of H is a block "
+            "encoding, which has none"
+        ) from None
     found, reasons = [], []
     for frame in frames or frames_to_try(model, tones):
         try:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import cast
 
 import attrs
 import numpy as np
@@ -22,19 +23,23 @@ from magnus_ft.planning.circuits.ham_t_shape import columns, constant_alpha
 from magnus_ft.planning.circuits.users_oracle import Grid
 from magnus_ft.planning.design import OracleDesign
 from magnus_ft.problem import Constant, PauliSum
+from magnus_ft.problem.operators.block_sources import BlockSource
+from magnus_ft.problem.operators.operator import Operator
 
 # A long sum with a few sizes of weight is cheaper as a few sums of equal weights.
 _FEWEST_TO_SPLIT, _MOST_SIZES = 64, 4
 
 
 @lru_cache(maxsize=1024)
-def _blocks(operator: PauliSum) -> list[tuple[PauliBlock, Fraction]]:
-    """Each block with its 1-norm."""
+def _summands(operator: Operator) -> list[tuple[PauliBlock | BlockSource, Fraction]]:
+    """What the oracle selects among, each with its weight, which for strings is their 1-norm."""
+    if not isinstance(operator, PauliSum):
+        return [(cast(BlockSource, each), Fraction(weight)) for each, weight in operator.terms]
     by_size = defaultdict(list)
     for term in operator.terms:
         by_size[abs(term[1])].append(term)
     splits = len(operator.terms) >= _FEWEST_TO_SPLIT and len(by_size) <= _MOST_SIZES
-    blocks = []
+    blocks: list[tuple[PauliBlock | BlockSource, Fraction]] = []
     for terms in by_size.values() if splits else [list(operator.terms)]:
         strings, weights = zip(*terms, strict=True)
         sizes = tuple(map(abs, weights))
@@ -51,10 +56,16 @@ class OracleCompiler:
         design: The style, degrees and alpha that all steps share.
         points: The grid points in a step.
         eps: The precision of each rotation.
+        self_inverse: Whether the oracle must be its own inverse, which can double a term's cost.
     """
 
     def __init__(
-        self, enclosed: EnclosedHamiltonian, design: OracleDesign, points: int, eps: float
+        self,
+        enclosed: EnclosedHamiltonian,
+        design: OracleDesign,
+        points: int,
+        eps: float,
+        self_inverse: bool,
     ) -> None:
         self._enclosed, self._design, self._points, self._eps = enclosed, design, points, eps
         self._parts, self._cells = columns(enclosed, design.style)
@@ -62,24 +73,32 @@ class OracleCompiler:
         self._rows = points if design.style == "table" else min(design.pieces, points)
         self._has_pieces = design.style != "table" and self._rows > 1
 
-        blocks = [_blocks(term.operator) for term in enclosed.terms]
-        self._blocks = tuple(block for own in blocks for block, _ in own)
-        first_block = np.cumsum([0, *map(len, blocks)]).tolist()
-        # For each atom, its column and the 1-norm of its block.
+        self._self_inverse = self_inverse
+        summands = [_summands(term.operator) for term in enclosed.terms]
+        # The oracle numbers the Pauli sums first. Equal summands of two terms stay apart.
+        places = [(g, i) for g, own in enumerate(summands) for i in range(len(own))]
+        places.sort(key=lambda place: isinstance(summands[place[0]][place[1]][0], BlockSource))
+        self._summands = [summands[g][i][0] for g, i in places]
+        numbers = {place: number for number, place in enumerate(places)}
+        # For each atom, its column and the weight of its summand.
         self._atoms: dict[Atom, tuple[int, Fraction]] = {}
-        for column, ((number, part), degree) in enumerate(
-            zip(self._parts, design.degrees, strict=True)
-        ):
+        for column, ((g, part), degree) in enumerate(zip(self._parts, design.degrees, strict=True)):
             carrier = self._phases.index(part.phase) if part.phase else None
-            for index, (_, norm) in enumerate(blocks[number], start=first_block[number]):
+            for i, (_, weight) in enumerate(summands[g]):
                 for power in range(degree + 1):
-                    self._atoms[Atom(index, power, carrier)] = (column, norm)
+                    self._atoms[Atom(numbers[g, i], power, carrier)] = (column, weight)
 
     def blank(self) -> CompiledHamT:
         """The gates that every step shares, with zeros for data."""
         zeros, design = (0,) * self._rows, self._design
+        sources = [each for each in self._summands if isinstance(each, BlockSource)]
+        sizes = self._enclosed.qubits, bits_for(self._points)
         return CompiledHamT(
-            blocks=self._blocks,
+            blocks=tuple(each for each in self._summands if isinstance(each, PauliBlock)),
+            encodings=tuple(
+                each.circuit(*sizes, self_inverse=self._self_inverse) for each in sources
+            ),
+            self_inverse=self._self_inverse or all(each.self_inverse for each in sources),
             atoms=tuple(self._atoms),
             alpha=design.alpha,
             time_bitsize=bits_for(self._points),
@@ -150,8 +169,8 @@ class OracleCompiler:
                 terms = TaylorSeries(part.envelope, time, unit, centre).terms
                 series.append([self._rounded(term) for term in terms[: 1 if is_rough else None]])
         return tuple(
-            series[column][atom.power] * norm if atom.power < len(series[column]) else Fraction(0)
-            for atom, (column, norm) in self._atoms.items()
+            series[column][atom.power] * weight if atom.power < len(series[column]) else Fraction(0)
+            for atom, (column, weight) in self._atoms.items()
         )
 
     def _rounded(self, term: arb) -> Fraction:

@@ -44,11 +44,13 @@ class OracleSource:
         model: The Hamiltonian.
         choice: `compiled`, `exact`, or a function from a `Grid` to a `HamT`.
         offset: Where in its cell each grid point lies, from 0 to 1.
+        self_inverse: Whether a compiled oracle must be its own inverse.
     """
 
     model: Model
     choice: OracleChoice
     offset: Fraction
+    self_inverse: bool = True
 
     def grid(self, steps: int, points: int, step: int) -> Grid:
         """The `points` times at which number `step` of `steps` samples H."""
@@ -105,7 +107,7 @@ class OracleSource:
             inner = _from_user(self, grid)
             _check_like_step_zero(inner, _from_user(self, self.grid(steps, points, 0)), step)
         else:
-            inner = _compiler(self.model, design, points, eps).on(grid)
+            inner = _compiler(self, design, points, eps).on(grid)
         return self._in_frame(inner, grid.centre, grid.spacing, eps)
 
     def blank(self, design: OracleDesign, steps: int, points: int, eps: float) -> HamT:
@@ -138,15 +140,17 @@ def exact_terms(operator: PauliSum) -> tuple[tuple[PauliString, Fraction], ...]:
 
 
 @lru_cache(maxsize=16)
-def _compiler(model: Model, design: OracleDesign, points: int, eps: float) -> OracleCompiler:
-    return OracleCompiler(model.enclosed, design, points, eps)
+def _compiler(
+    source: OracleSource, design: OracleDesign, points: int, eps: float
+) -> OracleCompiler:
+    return OracleCompiler(source.model.enclosed, design, points, eps, source.self_inverse)
 
 
 @lru_cache(maxsize=1024)
 def _blank(source: OracleSource, shape: OracleDesign, points: int, eps: float) -> HamT:
     if shape.style == "exact":
         return source._exact(shape, source.grid(1, points, 0))
-    return source._in_frame(_compiler(source.model, shape, points, eps).blank(), 0, 0, eps)
+    return source._in_frame(_compiler(source, shape, points, eps).blank(), 0, 0, eps)
 
 
 @lru_cache(maxsize=256)
@@ -188,6 +192,8 @@ def _check_like_step_zero(oracle: HamT, first: HamT, step: int) -> None:
 @lru_cache(maxsize=16)
 def _least_norm(model: Model) -> float:
     """The 2-norm of a Pauli sum's weights is at most its operator norm."""
+    if not all(isinstance(term.operator, PauliSum) for term in model.terms):
+        return 0.0
     times = np.linspace(0, model.time, 33)
     weights: dict[Hashable, np.ndarray] = defaultdict(lambda: np.zeros_like(times))
     for term in model.terms:

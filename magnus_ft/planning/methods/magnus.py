@@ -176,6 +176,7 @@ class SortFreeMagnus(Magnus):
     construction = "sort-free"
     label = "sort-free Magnus circuit"
     checks = SortFreeChecks
+    needs_self_inverse = True
     exponential = TwoWayExponential
     polynomial = Polynomial(qsp.two_way_degree, qsp.two_way_error, qsp.two_way_phases)
 

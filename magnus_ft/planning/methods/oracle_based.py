@@ -19,6 +19,7 @@ from magnus_ft.planning.circuits.ham_t_source import OracleSource, exact_terms
 from magnus_ft.planning.design import Design, ErrorBudget, OracleDesign
 from magnus_ft.planning.methods.base import Proposal, Route, Stage, SteppedMethod
 from magnus_ft.planning.options import MOST_TIME_BITS, Options
+from magnus_ft.problem import PauliSum
 
 # Shares of the error left after truncation, for the grid and for the oracle; then the share of
 # what is still left for the series. Synthesis has the rest.
@@ -65,10 +66,13 @@ class OracleMethod(SteppedMethod[OrderT, GridDesign]):
 
     # Where in its cell each grid point lies.
     grid_offset: ClassVar[Fraction] = Fraction(1, 2)
+    needs_self_inverse: ClassVar[bool] = False
 
     @cached_property
     def source(self) -> OracleSource:
-        return OracleSource(self.model, self.oracle_choice, self.grid_offset)
+        return OracleSource(
+            self.model, self.oracle_choice, self.grid_offset, self.needs_self_inverse
+        )
 
     @cached_property
     def facts(self) -> Regularity:
@@ -118,7 +122,8 @@ class OracleMethod(SteppedMethod[OrderT, GridDesign]):
         """The compiled oracle spends a Toffoli on each string."""
         if self.oracle_choice != "compiled":
             return 0.0
-        strings = sum(len(term.operator.terms) for term in self.model.terms)
+        operators = (term.operator for term in self.model.terms)
+        strings = sum(len(each.terms) for each in operators if isinstance(each, PauliSum))
         return self.least_queries(options, order, steps) * T_PER_TOFFOLI * strings
 
     def least_error(self, options: Options, order: OrderT, steps: int, truncation: float) -> float:

@@ -7,6 +7,10 @@ from magnus_ft.problem.operators.operator import Operator
 from magnus_ft.problem.operators.pauli_sum import PauliSum
 
 
+class NeedsPauliStrings(InputError):
+    """The job cannot be done on an operator that is not a Pauli sum."""
+
+
 class PauliOnly(enum.Enum):
     """Each value says what the job does with the strings."""
 
@@ -19,8 +23,10 @@ class PauliOnly(enum.Enum):
         """`operator` as a Pauli sum.
 
         Raises:
-            InputError: If it is of another kind.
+            NeedsPauliStrings: If it is of another kind.
         """
         if not isinstance(operator, PauliSum):
-            raise InputError(f"{self.value}, but {operator} has none. Give it as Pauli strings.")
+            raise NeedsPauliStrings(
+                f"{self.value}, and a block encoding has none. Give that operator as Pauli strings."
+            )
         return operator
