@@ -70,6 +70,7 @@ def _primitives() -> list[Routine]:
         bitwise.ZeroReflection(bitsize=4),
         grid.OneHot(count=4),
         grid.GridLookup.of([3, 1, 0, 2], word_bitsize=2, rows=2),
+        grid.GridLookupByDifferences.of([3, 1, 0, 2], word_bitsize=2, rows=2),
         grid.GridSelect(_STRINGS, _SIGNS, system_bitsize=2, column_bitsize=1),
         lookup.Lookup(table=(3, 1, 0, 2), word_bitsize=2),
         lookup.SelectPaulis(_STRINGS, _SIGNS, system_bitsize=2),

@@ -16,8 +16,8 @@ from bloqs.framework import Builder, Wires, bits_for, gates, split
 from bloqs.framework.angles import Real
 from bloqs.primitives.arithmetic import is_greater
 from bloqs.primitives.bitwise import spread
-from bloqs.primitives.grid import GridLookup, OneHot, decoded
-from bloqs.primitives.lookup import looked_up
+from bloqs.primitives.grid import GridLookup, GridLookupByDifferences, OneHot, decoded
+from bloqs.primitives.lookup import Lookup, looked_up
 from bloqs.primitives.prepare import RotationPrepare
 
 
@@ -68,11 +68,13 @@ class AliasDraw:
         keep_bitsize: The bits of the number that chooses between the two, at least 2.
         rows: The rows of the grid of slots. With 0 the table is read by unary
             iteration, which takes few qubits, but is paid for again to erase the word.
+        by_differences: Read the table with fewer CNOTs, and the same other gates.
     """
 
     count: int
     keep_bitsize: int
     rows: int
+    by_differences: bool = False
 
     @property
     def _grid(self) -> tuple[int, int]:
@@ -114,9 +116,10 @@ class AliasDraw:
         spread(circuit, ancilla, len(ancilla))
         if self.rows:
             hot = decoded(circuit, row, rows) + decoded(circuit, column, columns)
-            entry = GridLookup.of(table, size, rows).read(circuit, hot)
+            lookup = GridLookupByDifferences if self.by_differences else GridLookup
+            entry = lookup.of(table, size, rows).read(circuit, hot)
         else:
-            entry = looked_up(circuit, table, size, column)
+            entry = circuit.computed(Lookup(table, size, self.by_differences), column)
         threshold, word, change = split(entry, self.keep_bitsize, bitsize, bitsize)
         takes_first = is_greater(circuit, threshold, uniform, self.keep_bitsize)
         for target, differs in zip(word, change, strict=True):

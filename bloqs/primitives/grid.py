@@ -9,13 +9,15 @@ Qualtran's `QROAMClean` also takes about the square root of N, but its adjoint h
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import ClassVar, NamedTuple
 
 from attrs import frozen
 from qualtran import Bloq
 
 from bloqs.framework import Builder, Controlled, Registers, Routine, Wires, bits_for, gates
+from bloqs.primitives.differences import nearest_first, sparser_basis
 from bloqs.primitives.lookup import SelectPaulis
 
 # SELECT holds this many bits of a string's masks at a time, which limits its width.
@@ -154,6 +156,11 @@ class GridLookup(Routine):
         return sum(len(bit.products[1:]) for bit in self.bits)
 
     @property
+    def is_empty(self) -> bool:
+        """Whether every cell holds zero."""
+        return not any(bit.linear or any(map(any, bit.products)) for bit in self.bits)
+
+    @property
     def registers(self) -> Registers:
         return {"hot": self.hot_bitsize, "junk": self.junk_bitsize, "word": len(self.bits)}
 
@@ -166,11 +173,7 @@ class GridLookup(Routine):
             self._count(circuit)
             return
 
-        def add_parity(parity: int, target: int, control: Wires = ()) -> None:
-            while parity:
-                source = parity.bit_length() - 1
-                circuit.add_if(control, gates.CNOT, hot[source], target)
-                parity ^= 1 << source
+        add_parity = partial(_add_parity, circuit, hot)
 
         def add_product(parities: tuple[int, int], target: int) -> None:
             with circuit.scope():
@@ -204,12 +207,92 @@ class GridLookup(Routine):
         return f"GridLookup({len(self.bits)} bits)"
 
 
+class _Route(NamedTuple):
+    """How `GridLookupByDifferences` goes through its parities, all in the changed basis.
+
+    Attributes:
+        basis: The control and target of each CNOT that changes the basis of the decoded wires.
+        order: The numbers of the products, as they are computed.
+        moves: What is added to the two factors before each product, and last to clear them.
+        linear: The linear part of each bit.
+    """
+
+    basis: list[tuple[int, int]]
+    order: list[int]
+    moves: list[tuple[int, int]]
+    linear: list[int]
+
+
+@frozen(cache_hash=True)
+class GridLookupByDifferences(GridLookup):
+    """`GridLookup` with the same Ands and qubits, and under half the CNOTs for a large table.
+
+    It keeps the two factors from one product to the next and adds only what differs, takes the
+    products in an order in which little does, and first adds up wires that are used together.
+
+    Registers:
+        hot, junk, word: As in `GridLookup`.
+    """
+
+    @cached_property
+    def _route(self) -> _Route:
+        products = [pair for bit in self.bits for pair in bit.products]
+        linear = [bit.linear for bit in self.bits]
+        if self.is_empty:
+            return _Route([], list(range(len(products))), [*products, (0, 0)], linear)
+        tour = nearest_first(products, self.hot_bitsize)
+        held = pairwise([(0, 0, 0), *tour, (0, 0, 0)])
+        moves = [old[side] ^ new[side] for old, new in held for side in (1, 2)]
+        basis, sparse = sparser_basis([*moves, *linear], self.hot_bitsize)
+        moves, linear = sparse[: len(moves)], sparse[len(moves) :]
+        pairs = list(zip(moves[::2], moves[1::2], strict=True))
+        return _Route(basis, [number for number, *_ in tour], pairs, linear)
+
+    def build(self, circuit: Builder, hot: Wires, junk: Wires, word: Wires) -> None:
+        basis, order, moves, linear = self._route
+        factors = circuit.work(2 * bool(order))
+        if circuit.counting and not circuit.control:
+            parities = [*linear, *(parity for move in moves for parity in move)]
+            cnots = sum(map(int.bit_count, parities)) + 2 * len(basis) + self.junk_bitsize
+            circuit.count(gates.AND, len(order))
+            circuit.count(gates.CNOT, cnots)
+            return
+        spare = iter(junk)
+        # For each product, the wire that holds it and the bit of the word that it belongs to.
+        places = [
+            (next(spare) if number else target, target)
+            for bit, target in zip(self.bits, word, strict=True)
+            for number in range(len(bit.products))
+        ]
+        for source, target in basis:
+            circuit.compute(gates.CNOT, hot[source], hot[target])
+        for number, move in zip([*order, None], moves, strict=True):
+            for parity, factor in zip(move, factors, strict=False):
+                _add_parity(circuit, hot, parity, factor)
+            if number is not None:
+                circuit.add(gates.AND, factors, places[number][0])
+        for holder, target in places:
+            if holder != target:
+                circuit.place(gates.CNOT, holder, target)
+        for parity, target in zip(linear, word, strict=True):
+            _add_parity(circuit, hot, parity, target, circuit.control)
+
+
+def _add_parity(
+    circuit: Builder, hot: Wires, parity: int, target: int, control: Wires = ()
+) -> None:
+    while parity:
+        source = parity.bit_length() - 1
+        circuit.add_if(control, gates.CNOT, hot[source], target)
+        parity ^= 1 << source
+
+
 @frozen(cache_hash=True)
 class GridSelect(SelectPaulis):
     """SELECT by looking up a string's X and Z masks, which then apply it with Clifford gates.
 
     The Ands go with the qubits rather than the strings. An `index` past the last string applies
-    some string or nothing.
+    some string or nothing. With `by_differences`, `GridLookupByDifferences` reads the masks.
 
     Registers:
         index: The row, then `column_bitsize` bits for the column.
@@ -217,6 +300,7 @@ class GridSelect(SelectPaulis):
     """
 
     column_bitsize: int
+    by_differences: bool = False
 
     @property
     def _grid(self) -> tuple[int, int]:
@@ -251,10 +335,11 @@ class GridSelect(SelectPaulis):
         cut = len(index) - self.column_bitsize
         hot = decoded(circuit, index[:cut], rows, circuit.control)
         hot += decoded(circuit, index[cut:], columns, circuit.control)
+        lookup = GridLookupByDifferences if self.by_differences else GridLookup
         for start in range(0, len(self._masks), _MASK_BITS_HELD):
             held = self._masks[start : start + _MASK_BITS_HELD]
             with circuit.scope():
-                flags = GridLookup(tuple(bit for *_, bit in held), len(hot)).read(circuit, hot)
+                flags = lookup(tuple(bit for *_, bit in held), len(hot)).read(circuit, hot)
                 for (gate, qubits, _), flag in zip(held, flags, strict=True):
                     circuit.place(gate, flag, *(system[qubit] for qubit in qubits))
 

@@ -1,6 +1,7 @@
 """Unary iteration, and the two things built on it: table lookup and SELECT over Pauli strings."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import ClassVar
 
 from attrs import frozen
@@ -8,6 +9,7 @@ from qualtran.bloqs.mcmt import And
 
 from bloqs.framework import Builder, Controlled, Registers, Routine, Wires, bits_for, gates
 from bloqs.pauli_strings import PauliString
+from bloqs.primitives.differences import tree_differences
 
 _AND_NOT = And(1, 0)
 
@@ -25,9 +27,21 @@ def iterate(
         Phys. Rev. X 8, 041015 (2018), section III A.
     """
 
-    def descend(flag: Wires, first: int, count: int) -> None:
+    def at_leaves(first: int, count: int, flag: Wires) -> None:
         if count == 1:
             visit(first, flag)
+
+    _walk_tree(circuit, index, count, at_leaves)
+
+
+def _walk_tree(
+    circuit: Builder, index: Wires, count: int, visit: Callable[[int, int, Wires], None]
+) -> None:
+    """Visit every node of unary iteration, with its first entry, its entries and its flag."""
+
+    def descend(flag: Wires, first: int, count: int) -> None:
+        visit(first, count, flag)
+        if count == 1:
             return
         level = bits_for(count)
         bit, half = (index[-level],), 1 << (level - 1)
@@ -54,6 +68,8 @@ class Lookup(Routine):
 
     Qualtran's `QROM` shortens its circuit to suit the data, and all our steps must cost the same.
 
+    With `by_differences`, what neighbouring entries share is written once, in fewer CNOTs.
+
     Registers:
         address: The number of an entry. It is absent if there is only one.
         word: New.
@@ -61,6 +77,7 @@ class Lookup(Routine):
 
     table: tuple[int, ...]
     word_bitsize: int
+    by_differences: bool = False
 
     outputs: ClassVar = ("word",)
 
@@ -68,28 +85,40 @@ class Lookup(Routine):
     def registers(self) -> Registers:
         return {"address": bits_for(len(self.table)), "word": self.word_bitsize}
 
+    @cached_property
+    def _words(self) -> dict[tuple[int, int], int]:
+        """What is written at each node of the tree."""
+        if self.by_differences:
+            return tree_differences(self.table)
+        return {(entry, 1): word for entry, word in enumerate(self.table)}
+
     def build(self, circuit: Builder, address: Wires, word: Wires) -> None:
         if circuit.counting and len(self.table) > 2:
             self._count(circuit)
             return
 
-        def write(entry: int, flag: Wires) -> None:
-            for position, wire in enumerate(reversed(word)):
-                if self.table[entry] >> position & 1:
+        def write(first: int, count: int, flag: Wires) -> None:
+            value = self._words.get((first, count), 0)
+            for position, wire in enumerate(reversed(word) if value else ()):
+                if value >> position & 1:
                     circuit.add_if(flag, gates.X, wire)
 
-        iterate(circuit, address, len(self.table), write)
+        _walk_tree(circuit, address, len(self.table), write)
 
     def _count(self, circuit: Builder) -> None:
         """What `iterate` would do, without visiting each of what may be 1e5 entries."""
         uncontrolled = int(not circuit.control)
         branches = len(self.table) - 1 - uncontrolled
         circuit.work(bits_for(len(self.table)) - uncontrolled)
+        words, unflagged = self.table, 0
+        if self.by_differences:
+            words = tuple(self._words.values())
+            unflagged = uncontrolled * self._words.get((0, len(self.table)), 0).bit_count()
         for gate, times in (
-            (gates.X, 2 * uncontrolled),
+            (gates.X, 2 * uncontrolled + unflagged),
             (_AND_NOT, branches),
             (gates.AND.adjoint(), branches),
-            (gates.CNOT, branches + sum(map(int.bit_count, self.table))),
+            (gates.CNOT, branches + sum(map(int.bit_count, words)) - unflagged),
         ):
             circuit.count(gate, times)
 

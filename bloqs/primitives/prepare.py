@@ -158,6 +158,7 @@ class AliasPrepare(_WeightedPrepare):
     """Any weights, rounded by `keep_bitsize`, with an And for each: the choice for long tables.
 
     Qualtran's `StatePreparationAliasSampling` takes no address and mixes clean with dirty junk.
+    `by_differences` is as in `Lookup`.
 
     Registers:
         address: Chooses the row of `weights`, if there are several.
@@ -169,6 +170,7 @@ class AliasPrepare(_WeightedPrepare):
     """
 
     keep_bitsize: int
+    by_differences: bool = False
 
     @property
     def ancilla_bitsize(self) -> int:
@@ -187,7 +189,8 @@ class AliasPrepare(_WeightedPrepare):
         alias, keep, replace = split(junk, self.index_bitsize, self.keep_bitsize, 1)
         table = chain.from_iterable(_alias_row(row, self.keep_bitsize) for row in self.weights)
         circuit.add(Transversal(gates.H, len(ancilla)), ancilla)
-        circuit.add(Lookup(tuple(table), len(ancilla)), address, index, alias, keep)
+        lookup = Lookup(tuple(table), len(ancilla), self.by_differences)
+        circuit.add(lookup, address, index, alias, keep)
         with circuit.scope():
             kept = is_greater(circuit, keep, uniform, self.keep_bitsize)
             circuit.compute(gates.X, kept)

@@ -1,20 +1,22 @@
-"""Gate counts, summed over a Bloq's call graph."""
+"""The cost of a circuit, rolled up from its call graph."""
 
-import math
-from collections import Counter
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Protocol, TypeAlias
 
-import sympy
-from attrs import evolve, field, frozen
+from attrs import frozen
 from qualtran import Bloq
-from qualtran.bloqs.basic_gates import Rx, Ry, Rz, XPowGate, YPowGate, ZPowGate
-from qualtran.resource_counting import QECGatesCost, get_bloq_callee_counts, get_cost_value
 
-from bloqs.framework import Routine, Size, gates, unwrap, width
-from bloqs.oracles.interface import HamT
-from magnus_ft.costs.synthesis import COST_MODELS, T_PER_TOFFOLI, UNITARY, CostModel
+from bloqs.framework import width
+from bloqs.framework.wires import is_symbolic
+from magnus_ft.costs.clifford import clifford_count
+from magnus_ft.costs.depth import Durations, depth
+from magnus_ft.costs.synthesis import COST_MODELS, UNITARY, CostModel
+from magnus_ft.costs.tally import Tally, tally
+from magnus_ft.costs.tally import is_gate as is_gate
 from magnus_ft.errors import InputError
+
+_ON_DEMAND = ("clifford", "clifford_is_exact", "depth", "synthesized_depth")
 
 
 class Planned(Protocol):
@@ -28,50 +30,13 @@ class Planned(Protocol):
 Circuit: TypeAlias = Bloq | Planned
 
 
-@frozen
-class Tally:
-    """The gates below a Bloq. Counts are ints, or sympy expressions for a symbolic Bloq.
-
-    Attributes:
-        toffoli: Toffoli, And and controlled-swap gates. The adjoint of And is a measurement.
-        bare_t: T gates outside those and the rotations.
-        precisions: How many rotations there are at each precision.
-        queries: Calls of HAM-T, its adjoint or a controlled form.
-        gates: All gates, Clifford ones included, with step 0 standing for every step.
-        model: What they cost in T gates.
-    """
-
-    toffoli: Size = 0
-    bare_t: Size = 0
-    precisions: dict[float, Size] = field(factory=dict)
-    queries: Size = 0
-    gates: Size = 0
-    model: CostModel = UNITARY
-
-    @property
-    def rotations(self) -> Size:
-        """The rotations of all precisions."""
-        return sum(self.precisions.values())
-
-    @property
-    def rotation_t(self) -> Size:
-        """The T gates that synthesise the rotations."""
-        return sum(count * self.model.rotation_t(eps) for eps, count in self.precisions.items())
-
-    @property
-    def t_count(self) -> Size:
-        """Everything in T gates."""
-        return T_PER_TOFFOLI * self.toffoli + self.bare_t + self.rotation_t
-
-    @property
-    def synthesis_error(self) -> float:
-        """A bound on how far synthesising the rotations moves the circuit."""
-        return math.fsum(count * eps for eps, count in self.precisions.items())
-
-
-@frozen
+@frozen(init=False, slots=False)
 class Cost:
-    """What a circuit needs.
+    """What a circuit needs. Two costs are equal if the five attributes below are.
+
+    `clifford`, `depth` and `synthesized_depth` take longer to count, so they are counted when they
+    are first read. They are None if the circuit has symbols, or if a cost that is built by hand
+    was not given them as keywords.
 
     Attributes:
         queries: Calls of HAM-T, or None for a method that has no oracle.
@@ -87,10 +52,78 @@ class Cost:
     t_count: int
     qubits: int
 
+    def __init__(
+        self,
+        queries: int | None,
+        toffoli: int,
+        rotations: int,
+        t_count: int,
+        qubits: int,
+        *,
+        clifford: int | None = None,
+        depth: int | None = None,
+        synthesized_depth: int | None = None,
+    ) -> None:
+        self.__attrs_init__(queries, toffoli, rotations, t_count, qubits)
+        given = {"clifford": clifford, "depth": depth, "synthesized_depth": synthesized_depth}
+        vars(self).update({name: value for name, value in given.items() if value is not None})
+
     @classmethod
-    def of(cls, counts: Tally, qubits: int) -> "Cost":
-        """The cost of a circuit with these gate `counts` on so many `qubits`."""
-        return cls(counts.queries or None, counts.toffoli, counts.rotations, counts.t_count, qubits)
+    def of(cls, counts: Tally, qubits: int, bloq: Bloq | None = None) -> "Cost":
+        """The cost of these gate `counts` on so many `qubits`, and of the `bloq` that has them."""
+        cost = cls(counts.queries or None, counts.toffoli, counts.rotations, counts.t_count, qubits)
+        if bloq is not None and not is_symbolic(counts.t_count, counts.gates, qubits):
+            vars(cost)["_circuit"] = bloq, counts.model
+        return cost
+
+    @classmethod
+    def in_turn(cls, costs: Sequence["Cost"]) -> "Cost":
+        """The cost of circuits with these `costs`, one after another on the same qubits."""
+
+        def total(name: str) -> int | None:
+            values = [getattr(cost, name) for cost in costs]
+            return None if None in values else sum(values)
+
+        return cls(
+            queries=sum(cost.queries or 0 for cost in costs) or None,
+            toffoli=sum(cost.toffoli for cost in costs),
+            rotations=sum(cost.rotations for cost in costs),
+            t_count=sum(cost.t_count for cost in costs),
+            qubits=max(cost.qubits for cost in costs),
+            **{name: total(name) for name in ("clifford", "depth", "synthesized_depth")},
+        )
+
+    @cached_property
+    def _circuit(self) -> tuple[Bloq, CostModel] | None:
+        return None
+
+    @cached_property
+    def clifford(self) -> int | None:
+        """Two-qubit Clifford gates, besides those inside Toffolis and their uncomputation."""
+        return clifford_count(self._circuit[0]).gates if self._circuit else None
+
+    @cached_property
+    def clifford_is_exact(self) -> bool:
+        """False if `clifford` is scaled up from a sample of the steps, or is of no circuit."""
+        return clifford_count(self._circuit[0]).is_exact if self._circuit else False
+
+    @cached_property
+    def depth(self) -> int | None:
+        """An upper bound on the layers of non-Clifford gates, with a rotation as one gate."""
+        return depth(self._circuit[0], Durations()) if self._circuit else None
+
+    @cached_property
+    def synthesized_depth(self) -> int | None:
+        """`depth` with each rotation as its T gates, one after another."""
+        if self._circuit is None:
+            return None
+        bloq, model = self._circuit
+        return depth(bloq, Durations(rotation=model))
+
+    def __getstate__(self) -> dict[str, object]:
+        # A circuit may hold a user's function, which cannot be pickled.
+        counted = {name: getattr(self, name) for name in _ON_DEMAND}
+        return {**vars(self), **counted, "_circuit": None}
 
     @property
     def volume(self) -> int:
@@ -128,65 +161,4 @@ def cost_of(subject: Circuit, synthesis: str | None = None) -> Cost:
         InputError: If a Bloq in the circuit has neither a decomposition nor a cost.
     """
     bloq = bloq_of(subject)
-    return Cost.of(tally(bloq, cost_model_of(subject, synthesis)), width(bloq))
-
-
-def tally(bloq: Bloq, model: CostModel = UNITARY) -> Tally:
-    """The gates below `bloq`, with rotations priced by `model`."""
-    return evolve(_counts(bloq), model=model)
-
-
-@lru_cache(maxsize=65536)
-def _counts(bloq: Bloq) -> Tally:
-    callees = [] if is_gate(bloq) else get_bloq_callee_counts(bloq)
-    if not callees:
-        return Tally() if isinstance(bloq, Routine) else _gate_tally(bloq)
-    below = [(_counts(callee), times) for callee, times in callees]
-    precisions: Counter[float] = Counter()
-    for each, times in below:
-        for eps, count in each.precisions.items():
-            precisions[eps] += count * times
-
-    def total(name: str) -> Size:
-        return sum(getattr(each, name) * times for each, times in below)
-
-    # An oracle that wraps other oracles is as many queries as they are.
-    queries = total("queries") or int(isinstance(unwrap(bloq), HamT))
-    return Tally(total("toffoli"), total("bare_t"), dict(precisions), queries, total("gates"))
-
-
-def is_gate(bloq: Bloq) -> bool:
-    """Whether `bloq` is counted whole, though Qualtran would decompose it further."""
-    return bloq in (gates.TOFFOLI, gates.FREDKIN, gates.SWAP)
-
-
-def _gate_tally(gate: Bloq) -> Tally:
-    if isinstance(gate, gates.Rotation):
-        return Tally(precisions={gate.eps: 1}, gates=1)
-    if isinstance(gate, Rx | Ry | Rz):
-        return _foreign_rotation(gate.angle / math.pi, gate.eps)
-    if isinstance(gate, XPowGate | YPowGate | ZPowGate):
-        return _foreign_rotation(gate.exponent, gate.eps)
-    try:
-        counts = get_cost_value(gate, QECGatesCost())
-    except (NotImplementedError, TypeError) as error:
-        raise InputError(
-            f"{gate} has neither a decomposition nor a cost. Give it one, or state the oracle's "
-            "cost with OracleCost."
-        ) from error
-    return Tally(
-        toffoli=counts.toffoli + counts.and_bloq + counts.cswap,
-        bare_t=counts.t,
-        precisions={_DEFAULT_PRECISION: counts.rotation} if counts.rotation != 0 else {},
-        gates=int(bool(counts.asdict()) or hasattr(gate, "matrix")),
-    )
-
-
-_DEFAULT_PRECISION = Rz(0).eps
-
-
-def _foreign_rotation(half_turns: float | sympy.Expr, eps: float) -> Tally:
-    """Only an exact multiple of pi / 4 escapes synthesis; Qualtran allows 1e-12 either way."""
-    if isinstance(half_turns, sympy.Expr) or (4 * half_turns) % 1:
-        return Tally(precisions={eps: 1}, gates=1)
-    return Tally(bare_t=int(4 * half_turns) % 2, gates=1)
+    return Cost.of(tally(bloq, cost_model_of(subject, synthesis)), width(bloq), bloq)

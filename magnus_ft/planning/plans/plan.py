@@ -14,8 +14,9 @@ from bloqs.evolution.product import BlockProduct
 from bloqs.framework import BlockEncodingRoutine, Controlled, Routine, width
 from bloqs.framework.to_cirq import to_circuit
 from magnus_ft.analysis.model import Model, model_of
-from magnus_ft.costs.rollup import Cost, cost_model_of, cost_of, tally
+from magnus_ft.costs.rollup import Cost, cost_model_of, cost_of
 from magnus_ft.costs.synthesis import CostModel
+from magnus_ft.costs.tally import MOST_GATES, tally
 from magnus_ft.display.notebook import plan_html
 from magnus_ft.display.summary import PlanSummary
 from magnus_ft.errors import InputError
@@ -28,8 +29,6 @@ from magnus_ft.problem import Problem
 from magnus_ft.support.faults import shown
 
 PARTS = ("oracle", "generator", "step", "evolution")
-
-MOST_GATES = 2_000_000
 
 
 @attrs.frozen(kw_only=True)
