@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from magnus_ft.cli.arguments import add_problem_arguments
 from magnus_ft.cli.one_plan import add_part_arguments, one_plan, plan_or_problem
 from magnus_ft.errors import InputError
+from magnus_ft.output.file_formats import FORMATS
 
 if TYPE_CHECKING:
     from magnus_ft.output.export import Export
@@ -22,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("-o", "--output", metavar="PATH", help="default: standard output")
     group.add_argument(
         "--format",
-        choices=("cirq", "qasm", "qref", "plan"),
-        help="default: by the ending .qasm, .qref.json or .plan.json, and else cirq",
+        choices=tuple(FORMATS),
+        help="default: by the ending, such as .qasm or .plan.json, and else cirq",
     )
     group.add_argument(
         "--clifford-t", action="store_true", help="use only Clifford and T gates, by pygridsynth"
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Write the part that `arguments` name, and return the exit status."""
     subject = plan_or_problem(arguments)
-    from magnus_ft.output.export import FORMATS, chosen_format, export
+    from magnus_ft.output.export import chosen_format, export
 
     path, source = arguments.output, Path(arguments.file)
     request = {"part": arguments.part, "clifford_t": arguments.clifford_t}

@@ -9,7 +9,7 @@ from magnus_ft.cli.arguments import add_problem_arguments, whole_number
 from magnus_ft.cli.destination import destination
 from magnus_ft.cli.one_plan import add_part_arguments, one_plan, plan_or_problem
 from magnus_ft.errors import InputError
-from magnus_ft.output.drawing_formats import DRAWING_FORMATS, drawing_format
+from magnus_ft.output.file_formats import DRAWING_FORMATS, drawing_format
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

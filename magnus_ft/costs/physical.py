@@ -2,7 +2,9 @@
 
 import math
 import numbers
-from typing import Any
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, NamedTuple
 
 import attrs
 from qualtran.resource_counting import GateCounts
@@ -10,6 +12,7 @@ from qualtran.surface_code import (
     AlgorithmSummary,
     CCZ2TFactory,
     LogicalErrorModel,
+    MultiFactory,
     PhysicalCostModel,
     PhysicalParameters,
     QECScheme,
@@ -30,6 +33,9 @@ _FACTORIES = tuple(
 
 # Distance brings a factory only towards its floor, so one that must miss the budget stops near it.
 _NEAR_THE_FLOOR = 1.1
+
+# The frontier tries the kinds of factory that do best alone, and numbers that grow by this ratio.
+_KINDS_OF_FACTORY, _MORE_FACTORIES = 12, 1.25
 
 
 def _between(highest: float, advice: str) -> Any:
@@ -68,15 +74,18 @@ class Machine:
 
 @attrs.frozen(kw_only=True)
 class PhysicalCost:
-    """One run of a circuit, fed by one CCZ factory with catalysed conversion to T states.
+    """One layout for one run of a circuit, fed by CCZ factories that can also make T states.
 
     Attributes:
         machine: What was assumed.
         code_distance: Of the data qubits.
-        factory_distances: Of the factory's two levels of distillation.
-        physical_qubits: For the data, its routing space and the factory.
+        factory_distances: Of a factory's two levels of distillation.
+        physical_qubits: For the data, its routing space and the factories.
         run_time: In seconds. It is an expected time if the T count is an expected one.
         failure_probability: Summed over all faults, at most 1. It is no part of a plan's error.
+        factories: How many work side by side.
+        frontier: Layouts with ever more factories and qubits and ever less time, down to what the
+            circuit's depth allows. A layout in such a list has none of its own.
     """
 
     machine: Machine
@@ -85,83 +94,187 @@ class PhysicalCost:
     physical_qubits: int
     run_time: float
     failure_probability: float
+    factories: int = 1
+    frontier: list["PhysicalCost"] = attrs.field(factory=list, eq=False, repr=False)
 
     @property
     def meets_budget(self) -> bool:
         """Whether a run fails no more often than the machine's failure budget allows."""
         return self.failure_probability <= self.machine.failure_budget
 
+    @property
+    def qubit_seconds(self) -> float:
+        """Physical qubits times run time."""
+        return self.physical_qubits * self.run_time
+
     def to_dict(self) -> dict[str, Any]:
         """The `physical` entry of a plan in the command line's JSON."""
-        own = attrs.asdict(self)
-        machine = own.pop("machine")
-        return {**own, "meets_budget": self.meets_budget, **machine}
+        own = attrs.asdict(self, recurse=False)
+        machine, frontier = attrs.asdict(own.pop("machine")), own.pop("frontier")
+        listed = {"frontier": [each.to_dict() for each in frontier]} if frontier else {}
+        return {**own, "meets_budget": self.meets_budget, **machine, **listed}
 
 
 def physical_cost(plan_or_cost: Planned | Cost, **machine: float) -> PhysicalCost:
-    """The layout with the fewest qubit-seconds that meets the failure budget.
+    """The layout with one factory and the fewest qubit-seconds that meets the failure budget.
 
     Args:
-        plan_or_cost: A plan, or a `Cost` without symbols.
+        plan_or_cost: A plan, or a `Cost` without symbols. If a cost has no depth, no two of its
+            gates are taken to act at once.
         machine: The keywords of `Machine`: `error_rate=1e-3`, `cycle_time=1e-6` and
             `failure_budget=0.01`.
 
     Returns:
-        The layout. If no factory is good enough, it is about the most reliable one there is, and
-        `meets_budget` is False.
+        The layout, with faster ones in its `frontier`. If no factory is good enough, it is about
+        the most reliable one there is, and `meets_budget` is False.
 
     Raises:
         InputError: If there are no counts, or a keyword is out of range.
 
     >>> cost = Cost(queries=None, toffoli=10**8, rotations=0, t_count=4 * 10**8, qubits=100)
     >>> found = physical_cost(cost, error_rate=1e-4)
-    >>> found.code_distance, found.meets_budget
-    (13, True)
+    >>> found.code_distance, found.meets_budget, found.frontier[-1].factories
+    (13, True, 7)
     """
-    checked = Machine(**machine)
-    algorithm = _summary(plan_or_cost)
-    errors = LogicalErrorModel(checked.error_rate, _SCHEME)
-    faults = {each: each.factory_error(algorithm.n_logical_gates, errors) for each in _FACTORIES}
-    budget, floor = checked.failure_budget, min(faults.values())
-    if floor < budget:
-        left = {factory: budget - fault for factory, fault in faults.items() if fault < budget}
-    else:
-        near = _NEAR_THE_FLOOR * floor
-        left = {factory: budget for factory, fault in faults.items() if fault <= near}
-    layouts = (_layout(algorithm, checked, *choice) for choice in left.items())
+    run = _Run.of(plan_or_cost, Machine(**machine))
+    budgets = run.data_budgets(_FACTORIES)
+    # One factory is far slower than any depth, so it alone sets the pace.
+    alone = [run._replace(layers=0).layout(*each, factories=1) for each in budgets.items()]
+    alone.sort(key=_least_first)
+    near = (CCZ2TFactory(*each.factory_distances) for each in alone[:_KINDS_OF_FACTORY])
+    return attrs.evolve(alone[0], frontier=_frontier(run, {each: budgets[each] for each in near}))
+
+
+def least_qubit_seconds(cost: Cost) -> float:
+    """The fewest qubit-seconds on the frontier of `cost`, on the default machine."""
+    return min(each.qubit_seconds for each in physical_cost(cost).frontier)
+
+
+def rough_qubit_seconds(cost: Cost) -> float:
+    """`least_qubit_seconds(cost)` from one kind of factory, which is quick enough for a search."""
+    run = _Run.of(cost, Machine())
+    factory = _likely_factory(cost.t_count.bit_length())
+    budget = run.machine.failure_budget / 2
     return min(
-        layouts, key=lambda each: (each.physical_qubits * each.run_time, each.physical_qubits)
+        run.layout(factory, budget, factories).qubit_seconds
+        for factories in run.busy_factories(factory, budget)
     )
 
 
-def _summary(plan_or_cost: Planned | Cost) -> AlgorithmSummary:
-    cost = getattr(plan_or_cost, "cost", plan_or_cost)
-    if not isinstance(cost, Cost) or not isinstance(cost.t_count + cost.qubits, numbers.Integral):
-        raise InputError(
-            f"{shown(plan_or_cost)} has no gate counts. Give a Plan, or cost_of(bloq) for a Bloq "
-            "without symbols."
+def pareto_front(layouts: Iterable[PhysicalCost]) -> list[PhysicalCost]:
+    """Those `layouts` that no other beats in both qubits and time, the smallest first."""
+    front: list[PhysicalCost] = []
+    for layout in sorted(layouts, key=lambda each: (each.physical_qubits, each.run_time)):
+        if not front or layout.run_time < front[-1].run_time:
+            front.append(layout)
+    return front
+
+
+@attrs.frozen
+class _PacedBlock(SimpleDataBlock):
+    """A data block that takes one step of lattice surgery, d cycles, for each layer of gates."""
+
+    layers: int = 0
+
+    def n_cycles(self, n_logical_gates: GateCounts, logical_error_model: LogicalErrorModel) -> int:
+        return self.layers * self.data_d
+
+
+class _Run(NamedTuple):
+    """A circuit with so many `layers` of Toffoli and T gates, on a machine."""
+
+    algorithm: AlgorithmSummary
+    layers: int
+    machine: Machine
+
+    @classmethod
+    def of(cls, plan_or_cost: Planned | Cost, machine: Machine) -> "_Run":
+        cost = getattr(plan_or_cost, "cost", plan_or_cost)
+        if not (
+            isinstance(cost, Cost) and isinstance(cost.t_count + cost.qubits, numbers.Integral)
+        ):
+            raise InputError(
+                f"{shown(plan_or_cost)} has no gate counts. Give a Plan, or cost_of(bloq) for a "
+                "Bloq without symbols."
+            )
+        # Rotations go in as the T gates of the cost model; Qualtran would charge 11 each.
+        gates = GateCounts(toffoli=cost.toffoli, t=cost.t_count - T_PER_TOFFOLI * cost.toffoli)
+        layers = cost.synthesized_depth
+        if layers is None:
+            layers = gates.toffoli + gates.t
+            if cost.depth is not None:
+                # The T gates of rotations may all lie on the longest path.
+                layers = min(layers, gates.t * bool(cost.rotations) + cost.depth)
+        algorithm = AlgorithmSummary(n_algo_qubits=cost.qubits, n_logical_gates=gates)
+        return cls(algorithm, layers, machine)
+
+    @property
+    def errors(self) -> LogicalErrorModel:
+        return LogicalErrorModel(self.machine.error_rate, _SCHEME)
+
+    def data_budgets(self, kinds: Iterable[CCZ2TFactory]) -> dict[CCZ2TFactory, float]:
+        """For each kind of factory that is good enough, the failures that it leaves to the data."""
+        gates, errors = self.algorithm.n_logical_gates, self.errors
+        faults = {each: each.factory_error(gates, errors) for each in kinds}
+        budget, floor = self.machine.failure_budget, min(faults.values())
+        if floor < budget:
+            return {each: budget - fault for each, fault in faults.items() if fault < budget}
+        return {each: budget for each, fault in faults.items() if fault <= _NEAR_THE_FLOOR * floor}
+
+    def layout(self, factory: CCZ2TFactory, data_budget: float, factories: int) -> PhysicalCost:
+        """With the least data distance that keeps the data's faults within `data_budget`."""
+        algorithm, machine = self.algorithm, self.machine
+        supply = MultiFactory(factory, factories) if factories > 1 else factory
+        cycles = supply.n_cycles(algorithm.n_logical_gates, self.errors)
+        tiles = SimpleDataBlock(data_d=3).n_tiles(algorithm.n_algo_qubits)
+        # A larger distance makes each layer longer, which may call for a larger one still.
+        distance, needed = 0, 3
+        while needed > distance:
+            distance = needed
+            each_cycle = data_budget / max(1, tiles * max(cycles, self.layers * distance))
+            needed = _SCHEME.code_distance_from_budget(
+                machine.error_rate, max(each_cycle, math.ulp(0))
+            )
+        parameters = PhysicalParameters(machine.error_rate, cycle_time_us=1e6 * machine.cycle_time)
+        data = _PacedBlock(distance, layers=self.layers)
+        model = PhysicalCostModel(parameters, data, supply, _SCHEME)
+        return PhysicalCost(
+            machine=machine,
+            code_distance=distance,
+            factory_distances=(factory.distillation_l1_d, factory.distillation_l2_d),
+            physical_qubits=model.n_phys_qubits(algorithm),
+            run_time=model.n_cycles(algorithm) * machine.cycle_time,
+            failure_probability=min(1.0, model.error(algorithm)),
+            factories=factories,
         )
-    # Rotations go in as the T gates that the cost model gives them; Qualtran would charge 11 each.
-    gates = GateCounts(toffoli=cost.toffoli, t=cost.t_count - T_PER_TOFFOLI * cost.toffoli)
-    return AlgorithmSummary(n_algo_qubits=cost.qubits, n_logical_gates=gates)
+
+    def busy_factories(self, factory: CCZ2TFactory, data_budget: float) -> set[int]:
+        """The numbers of factories on either side of what the data can keep busy."""
+        cycles = factory.n_cycles(self.algorithm.n_logical_gates, self.errors)
+        distance = self.layout(factory, data_budget, factories=max(1, cycles)).code_distance
+        busy = cycles / max(1, self.layers * distance)
+        return {max(1, math.floor(busy)), max(1, math.ceil(busy))}
 
 
-def _layout(
-    algorithm: AlgorithmSummary, machine: Machine, factory: CCZ2TFactory, data_budget: float
-) -> PhysicalCost:
-    """With the least data distance that keeps the data's faults within `data_budget`."""
-    errors = LogicalErrorModel(machine.error_rate, _SCHEME)
-    cycles = factory.n_cycles(algorithm.n_logical_gates, errors)
-    tiles = SimpleDataBlock(data_d=3).n_tiles(algorithm.n_algo_qubits)
-    for_each_cycle = max(data_budget / max(1, tiles * cycles), math.ulp(0))
-    distance = _SCHEME.code_distance_from_budget(machine.error_rate, for_each_cycle)
-    parameters = PhysicalParameters(machine.error_rate, cycle_time_us=1e6 * machine.cycle_time)
-    model = PhysicalCostModel(parameters, SimpleDataBlock(data_d=distance), factory, _SCHEME)
-    return PhysicalCost(
-        machine=machine,
-        code_distance=distance,
-        factory_distances=(factory.distillation_l1_d, factory.distillation_l2_d),
-        physical_qubits=model.n_phys_qubits(algorithm),
-        run_time=model.n_cycles(algorithm) * machine.cycle_time,
-        failure_probability=min(1.0, model.error(algorithm)),
+def _frontier(run: _Run, budgets: dict[CCZ2TFactory, float]) -> list[PhysicalCost]:
+    counts = run.busy_factories(*next(iter(budgets.items())))
+    factories, most = 1, max(counts)
+    while factories < most:
+        counts.add(factories)
+        factories = max(factories + 1, round(_MORE_FACTORIES * factories))
+    return pareto_front(
+        min((run.layout(*each, count) for each in budgets.items()), key=_least_first)
+        for count in counts
     )
+
+
+def _least_first(layout: PhysicalCost) -> tuple[float, int]:
+    return layout.qubit_seconds, layout.physical_qubits
+
+
+@cache
+def _likely_factory(t_count_bits: int) -> CCZ2TFactory:
+    """The best for a circuit of Toffolis whose T count has so many bits."""
+    toffoli = 2**t_count_bits // T_PER_TOFFOLI
+    cost = Cost(None, toffoli, 0, T_PER_TOFFOLI * toffoli, qubits=100)
+    return CCZ2TFactory(*physical_cost(cost).factory_distances)

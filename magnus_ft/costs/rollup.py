@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Protocol, TypeAlias
 
-from attrs import frozen
+from attrs import fields_dict, frozen
 from qualtran import Bloq
 
 from bloqs.framework import width
@@ -16,7 +16,7 @@ from magnus_ft.costs.tally import Tally, tally
 from magnus_ft.costs.tally import is_gate as is_gate
 from magnus_ft.errors import InputError
 
-_ON_DEMAND = ("clifford", "clifford_is_exact", "depth", "synthesized_depth")
+_ON_DEMAND = ("clifford", "depth", "synthesized_depth")
 
 
 class Planned(Protocol):
@@ -30,7 +30,7 @@ class Planned(Protocol):
 Circuit: TypeAlias = Bloq | Planned
 
 
-@frozen(init=False, slots=False)
+@frozen(init=False)
 class Cost:
     """What a circuit needs. Two costs are equal if the five attributes below are.
 
@@ -65,15 +65,16 @@ class Cost:
         synthesized_depth: int | None = None,
     ) -> None:
         self.__attrs_init__(queries, toffoli, rotations, t_count, qubits)
-        given = {"clifford": clifford, "depth": depth, "synthesized_depth": synthesized_depth}
-        vars(self).update({name: value for name, value in given.items() if value is not None})
+        for name, value in zip(_ON_DEMAND, (clifford, depth, synthesized_depth), strict=True):
+            if value is not None:
+                object.__setattr__(self, name, value)
 
     @classmethod
     def of(cls, counts: Tally, qubits: int, bloq: Bloq | None = None) -> "Cost":
         """The cost of these gate `counts` on so many `qubits`, and of the `bloq` that has them."""
         cost = cls(counts.queries or None, counts.toffoli, counts.rotations, counts.t_count, qubits)
         if bloq is not None and not is_symbolic(counts.t_count, counts.gates, qubits):
-            vars(cost)["_circuit"] = bloq, counts.model
+            object.__setattr__(cost, "_circuit", (bloq, counts.model))
         return cost
 
     @classmethod
@@ -90,7 +91,7 @@ class Cost:
             rotations=sum(cost.rotations for cost in costs),
             t_count=sum(cost.t_count for cost in costs),
             qubits=max(cost.qubits for cost in costs),
-            **{name: total(name) for name in ("clifford", "depth", "synthesized_depth")},
+            **{name: total(name) for name in _ON_DEMAND},
         )
 
     @cached_property
@@ -121,9 +122,13 @@ class Cost:
         return depth(bloq, Durations(rotation=model))
 
     def __getstate__(self) -> dict[str, object]:
-        # A circuit may hold a user's function, which cannot be pickled.
-        counted = {name: getattr(self, name) for name in _ON_DEMAND}
-        return {**vars(self), **counted, "_circuit": None}
+        # A circuit may hold a user's function, which cannot be pickled, so its counts go instead.
+        names = (*fields_dict(Cost), *_ON_DEMAND, "clifford_is_exact")
+        return {name: getattr(self, name) for name in names}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        for name, value in state.items():
+            object.__setattr__(self, name, value)
 
     @property
     def volume(self) -> int:

@@ -68,6 +68,7 @@ def records_table(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> 
         record["best"] = index == estimate.best_index
         if physical:
             record |= physical[index].to_dict()
+            del record["frontier"]
             first, second = record.pop("factory_distances")
             record |= {"factory_distance_1": first, "factory_distance_2": second}
         records.append(record)

@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+from magnus_ft.costs.objective import Objective
 from magnus_ft.costs.synthesis import COST_MODELS
 from magnus_ft.errors import InputError
 from magnus_ft.support.faults import shown, suggestion
@@ -16,12 +17,13 @@ HIGHEST_ORDER = 16
 MOST_STEPS = 2**60
 MOST_TIME_BITS = 120
 MOST_SEGMENTS = 10_000
+_DEAREST_CLIFFORD = 1_000_000
 
 BEST = "best"
 
 CHOICES = {
     "bound": ("certified", "theorem", "measured"),
-    "minimize": ("t_count", "queries", "volume"),
+    "minimize": ("t_count", "queries", "volume", "spacetime"),
     "prepare": ("auto", "rotations", "alias"),
     "synthesis": tuple(COST_MODELS),
 }
@@ -38,6 +40,15 @@ def _positive(_: object, field: attrs.Attribute, value: Any) -> None:
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (is_number and 0 < value < math.inf):
         raise InputError(f"{field.name} is {shown(value)}. Give a positive number, such as 1e-6.")
+
+
+def _price(_: object, field: attrs.Attribute, value: Any) -> None:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and 0 <= value <= _DEAREST_CLIFFORD):
+        raise InputError(
+            f"{field.name} is {shown(value)}. Give the price of a two-qubit Clifford gate in T "
+            f"gates, from 0 to {_DEAREST_CLIFFORD:,}, such as 0.25."
+        )
 
 
 def _whole(name: str, value: object, highest: int) -> int:
@@ -108,11 +119,13 @@ class Options:
         rotation_error: The precision of each rotation.
         oracle: `compiled`, `exact`, an `OracleCost`, or a function from a `Grid` to a `HamT`.
         prepare: How HAM-T loads weights: by `rotations`, by `alias` sampling, or by size.
-        minimize: `t_count`, `queries`, or `volume` for T gates times qubits.
+        minimize: `t_count`, `queries`, `volume` for T gates times qubits, or `spacetime` for
+            physical qubits times seconds.
         max_qubits: A cap on the logical qubits.
         segments: The most segments, or "auto". By default that is up to the method.
         synthesis: The name of the cost model.
         controlled: Whether the evolution has a control qubit.
+        clifford_cost: The T gates that the search charges for a two-qubit Clifford gate.
     """
 
     error: float = attrs.field(default=1e-3, validator=_positive)
@@ -131,6 +144,7 @@ class Options:
     segments: int | str | None = attrs.field(default=None, converter=_segments)
     synthesis: str = attrs.field(default="unitary", validator=_one_of)
     controlled: bool = attrs.field(default=False, converter=_controlled)
+    clifford_cost: float = attrs.field(default=0.0, validator=_price)
 
     @property
     def tries_everything(self) -> bool:
@@ -140,7 +154,12 @@ class Options:
     @property
     def counts_qubits(self) -> bool:
         """Whether a narrower circuit may be worth more T gates."""
-        return bool(self.max_qubits) or self.minimize == "volume"
+        return bool(self.max_qubits) or self.minimize in ("volume", "spacetime")
+
+    @property
+    def objective(self) -> Objective:
+        """What is to be minimised."""
+        return Objective(self.minimize, self.clifford_cost)
 
     @classmethod
     def check_names(cls, names: Iterable[str]) -> None:

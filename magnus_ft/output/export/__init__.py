@@ -1,8 +1,9 @@
-"""A plan as a file for another tool: Cirq JSON, OpenQASM, QREF, a schedule or the plan itself.
+"""A plan as a file for another tool.
 
-`formats` has the table of formats, and each other module writes one.
+Each format has a row in `output.file_formats.FORMATS`, a module here, and a writer in `formats`.
 """
 
-from magnus_ft.output.export.formats import FORMATS, Export, chosen_format, export
+from magnus_ft.output.export.formats import Export, chosen_format, export, export_circuit
+from magnus_ft.output.file_formats import FORMATS
 
-__all__ = ["FORMATS", "Export", "chosen_format", "export"]
+__all__ = ["FORMATS", "Export", "chosen_format", "export", "export_circuit"]

@@ -1,16 +1,19 @@
 """A circuit in Cirq's own JSON."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import cirq
 
 from bloqs.framework import Routine
-from bloqs.framework.to_cirq import layout, operations
+from bloqs.framework.to_cirq import layout, operations, register_qubits
 from magnus_ft.support.progress import progress
 
 
-def cirq_json(bloq: Routine) -> tuple[str, int]:
+def cirq_json(bloq: Routine, measured: Sequence[str] = ()) -> tuple[str, int]:
     """The text that `cirq.read_json` opens as `to_circuit(bloq)`, and the number of gates.
+
+    The `measured` registers are measured last, each under its own name.
 
     Building that circuit for `cirq.to_json` would take several times the memory and the time. Most
     operations recur, so each is spelled once and then referred to, which Cirq reads for any value
@@ -33,6 +36,10 @@ def cirq_json(bloq: Routine) -> tuple[str, int]:
         moments[earliest].append(spelled(operation))
         depths.update(dict.fromkeys(operation.qubits, earliest + 1))
     moments[0] += (spelled(cirq.I(qubit)) for qubit, depth in depths.items() if not depth)
+    for name in measured:
+        moments[max(1, *depths.values())].append(
+            spelled(cirq.measure(*register_qubits(bloq)[name], key=name))
+        )
     lines = ",\n".join(
         f'{{"cirq_type":"Moment","operations":[{",".join(moment)}]}}' for moment in moments.values()
     )

@@ -21,10 +21,9 @@ from qualtran.bloqs.mcmt import And
 from bloqs.framework import Builder, Registers, Routine, Wires, flatten, gates
 from bloqs.framework.angles import PI, Real
 from bloqs.framework.flatten import work_qubits
-from magnus_ft.costs.rollup import tally
+from magnus_ft.costs.tally import MOST_GATES, tally
 from magnus_ft.errors import InputError
 from magnus_ft.output.export.gridsynth import z_rotation_word
-from magnus_ft.planning.plans.plan import MOST_GATES
 from magnus_ft.support.progress import progress
 
 _LETTERS = {

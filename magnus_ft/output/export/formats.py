@@ -1,48 +1,32 @@
 """The choice of a format, and the writing of a plan in it."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import attrs
 
 from bloqs.framework import Routine, width
-from magnus_ft.costs.rollup import cost_model_of, tally
+from magnus_ft.costs.rollup import cost_model_of
+from magnus_ft.costs.tally import MOST_GATES, tally
 from magnus_ft.errors import InputError
 from magnus_ft.output.export.cirq_json import cirq_json
 from magnus_ft.output.export.clifford_t import in_clifford_t
+from magnus_ft.output.export.counts import counts_json
 from magnus_ft.output.export.gridsynth import require_gridsynth
 from magnus_ft.output.export.qasm import qasm
 from magnus_ft.output.export.qref import qref
 from magnus_ft.output.export.schedule_json import schedule_json
+from magnus_ft.output.file_formats import FORMATS
 from magnus_ft.planning.plans.plan import Plan, require_plan
 from magnus_ft.planning.plans.storage import plan_to_json
 from magnus_ft.support.faults import shown
 from magnus_ft.support.writing import check_writable, write_whole
 
-
-class Format(NamedTuple):
-    """One format that `export` writes.
-
-    Attributes:
-        suffixes: The endings of a file name that choose it. The first is the usual one.
-        write_gates: For a format that lists every gate, gives its text and the number of gates.
-        write_plan: For a format that holds a whole plan, gives its text.
-    """
-
-    suffixes: tuple[str, ...]
-    write_gates: Callable[[Routine], tuple[str, int]] | None = None
-    write_plan: Callable[[Plan], str] | None = None
-
-
-FORMATS = {
-    "cirq": Format((".cirq.json",), cirq_json),
-    "qasm": Format((".qasm",), qasm),
-    "qref": Format((".qref.json", ".qref")),
-    "schedule": Format((".schedule.json",), write_plan=schedule_json),
-    "plan": Format((".plan.json", ".plan"), write_plan=plan_to_json),
-}
+# The writer of each format, by what it holds. One of gates also says how many there are.
+_OF_GATES = {"cirq": cirq_json, "qasm": qasm}
+_OF_COSTS = {"qref": qref, "counts": lambda bloq, model: counts_json(bloq)}
+_OF_PLAN: dict[str, Callable[[Plan], str]] = {"schedule": schedule_json, "plan": plan_to_json}
 
 
 @attrs.frozen(kw_only=True)
@@ -78,8 +62,8 @@ def export(
     Args:
         plan: What to write.
         path: The file, which is written whole or not at all.
-        format: `cirq`, `qasm`, `qref`, `schedule` or `plan`. By default the one that `path` ends
-            in, or `cirq`.
+        format: `cirq`, `qasm`, `qref`, `counts`, `schedule` or `plan`. By default the one that
+            `path` ends in, or `cirq`.
         part: The whole `evolution`, or the `step`, `generator` or `oracle` of one step.
         step: Which step, from 0.
         clifford_t: Synthesise every gate from Clifford and T gates, with pygridsynth.
@@ -92,26 +76,63 @@ def export(
     """
     require_plan(plan)
     format = chosen_format(path, format, part=part, clifford_t=clifford_t, synthesis=plan.synthesis)
-    if write_gates := FORMATS[format].write_gates:
-        bloq = plan.flat_part(part, step)
-        bloq = in_clifford_t(bloq) if clifford_t else bloq
-        text, gates = write_gates(bloq)
-    else:
-        bloq, gates = plan.part(part, step), None
-        write_plan = FORMATS[format].write_plan
-        text = write_plan(plan) if write_plan else qref(bloq, plan.cost_model)
-    if path is not None:
-        write_whole(path, text)
+    holds = FORMATS[format].holds
+    bloq = plan.flat_part(part, step) if holds == "gates" else plan.part(part, step)
+    if holds != "plan":
+        return export_circuit(
+            bloq, path, format=format, synthesis=plan.synthesis, clifford_t=clifford_t
+        )
+    return _saved(Export(text=_OF_PLAN[format](plan), format=format, width=width(bloq)), path)
+
+
+def export_circuit(
+    bloq: Routine,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    format: str | None = None,
+    measured: Sequence[str] = (),
+    synthesis: str = "unitary",
+    clifford_t: bool = False,
+) -> Export:
+    """Write any circuit, as `export` writes a part of a plan.
+
+    Args:
+        bloq: The circuit.
+        path, format, clifford_t: As in `export`, but the format cannot be one of a whole plan.
+        measured: The names of registers to measure at the end. A format of costs ignores them.
+        synthesis: The name of the cost model.
+    """
+    format = chosen_format(path, format, clifford_t=clifford_t, synthesis=synthesis)
+    if FORMATS[format].holds == "plan":
+        others = ", ".join([*_OF_GATES, *_OF_COSTS])
+        raise InputError(f"The format {format} holds a plan, not a circuit. Use one of {others}.")
+    if FORMATS[format].holds == "costs":
+        text = _OF_COSTS[format](bloq, cost_model_of(None, synthesis))
+        return _saved(Export(text=text, format=format, width=width(bloq)), path)
+    if (size := tally(bloq).gates) > MOST_GATES:
+        raise InputError(
+            f"The circuit has about {size:.2e} gates, past the limit of {MOST_GATES:,}. Make it "
+            f"smaller, or use a format that lists no gates: {', '.join(_OF_COSTS)}."
+        )
+    bloq = in_clifford_t(bloq) if clifford_t else bloq
+    text, gates = _OF_GATES[format](bloq, measured)
     t_gates = tally(bloq).t_count if clifford_t else None
-    return Export(text=text, format=format, width=width(bloq), gates=gates, t_gates=t_gates)
+    made = Export(text=text, format=format, width=width(bloq), gates=gates, t_gates=t_gates)
+    return _saved(made, path)
+
+
+def _saved(made: Export, path: str | os.PathLike[str] | None) -> Export:
+    if path is not None:
+        write_whole(path, made.text)
+    return made
 
 
 def chosen_format(
     path: str | os.PathLike[str] | None,
     format: str | None,
     *,
-    part: str,
-    clifford_t: bool,
+    part: str = "evolution",
+    clifford_t: bool = False,
     synthesis: str | None = None,
 ) -> str:
     """The format to write, once all has been checked that can be without a plan.
@@ -127,12 +148,12 @@ def chosen_format(
         )
     if format not in FORMATS:
         raise InputError(f"format is {shown(format)}. Use one of {', '.join(FORMATS)}.")
-    if FORMATS[format].write_plan and part != "evolution":
+    if FORMATS[format].holds == "plan" and part != "evolution":
         raise InputError(
             f"part is {shown(part)}, but a {format} is saved whole. Leave out the part."
         )
     if clifford_t:
-        if not FORMATS[format].write_gates:
+        if FORMATS[format].holds != "gates":
             raise InputError(
                 f"The format {format} lists no gates. For Clifford+T use cirq or qasm."
             )

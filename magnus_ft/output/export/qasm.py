@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import cirq
@@ -44,8 +45,11 @@ _STATEMENTS: dict[cirq.Gate, tuple[str, ...]] = {
 }
 
 
-def qasm(bloq: Routine) -> tuple[str, int]:
-    """The program of `bloq`, with its global phase, and the number of gates."""
+def qasm(bloq: Routine, measured: Sequence[str] = ()) -> tuple[str, int]:
+    """The program of `bloq`, with its global phase, and the number of gates.
+
+    Each `measured` register is measured last, into a classical one whose name ends in `_bits`.
+    """
     registers = _registers(bloq)
     names = {
         qubit: f"{name}[{index}]"
@@ -68,14 +72,18 @@ def qasm(bloq: Routine) -> tuple[str, int]:
         header += _GLOBAL_PHASE
         lines.append(f"global_phase({_real(phase)}) system[0]")
     declarations = [f"qreg {name}[{len(qubits)}]" for name, qubits in registers.items()]
+    for name in measured:
+        declarations.append(f"creg {name}_bits[{len(registers[name])}]")
+        lines.append(f"measure {name} -> {name}_bits")
     return header + ";\n".join([*declarations, *lines, ""]), len(lines)
 
 
 def _registers(bloq: Routine) -> dict[str, list[cirq.Qid]]:
-    """The system first, then the other registers, then the work qubits."""
+    """Any control, then the system, then the other registers, then the work qubits."""
     own = register_qubits(bloq)
     work = layout(bloq)[sum(map(len, own.values())) :]
-    registers = {"system": own["system"], **own, "work": work}
+    leading = {name: own[name] for name in ("ctrl", "system") if name in own}
+    registers = {**leading, **own, "work": work}
     return {name: qubits for name, qubits in registers.items() if qubits}
 
 

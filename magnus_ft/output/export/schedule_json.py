@@ -2,10 +2,11 @@
 
 import json
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 from bloqs.framework.angles import reduced
-from bloqs.pauli_strings import string_text
+from bloqs.pauli_strings import PauliString, string_text
 from magnus_ft.errors import InputError
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.planning.plans.schedule import Schedule
@@ -16,8 +17,13 @@ FORMAT = 1
 MOST_ANGLES = 1_000_000
 
 
-def schedule_json(plan: Plan) -> str:
+def schedule_json(
+    plan: Plan, qubit_numbers: Sequence[int] | None = None, qubits: int | None = None
+) -> str:
     """The operators and exponentials of `plan`, as docs/exports.md describes them.
+
+    For a plan of part of a larger system, its qubit i is written as `qubit_numbers[i]`, of `qubits`
+    in all.
 
     Raises:
         InputError: If it has no schedule, too many angles, or no room to round them to doubles.
@@ -35,12 +41,17 @@ def schedule_json(plan: Plan) -> str:
         exponentials.append([[index, float(angle)] for index, angle in exponent])
         moved += (abs(angle - Fraction(float(angle))) * norms[index] for index, angle in exponent)
     _check_rounding(plan, math.fsum(moved))
+    numbers = qubit_numbers or range(schedule.qubits)
+
+    def renumbered(string: PauliString) -> str:
+        return string_text(tuple(sorted((numbers[qubit], letter) for qubit, letter in string)))
+
     operators = [
-        [[weight, string_text(string)] for string, weight in operator.terms]
+        [[weight, renumbered(string)] for string, weight in operator.terms]
         for operator in schedule.operators
     ]
     phase = float(reduced(schedule.phase))
-    heading = json.dumps({"format": FORMAT, "qubits": schedule.qubits, "phase": phase})
+    heading = json.dumps({"format": FORMAT, "qubits": qubits or schedule.qubits, "phase": phase})
     return (
         f'{heading[:-1]},\n "operators": {_one_a_line(operators)},\n'
         f' "exponentials": {_one_a_line(exponentials)}}}\n'

@@ -16,7 +16,7 @@ from attrs import field, frozen
 
 from magnus_ft.display.notation import one_line
 from magnus_ft.errors import InputError
-from magnus_ft.output.drawing_formats import drawing_format
+from magnus_ft.output.file_formats import drawing_format
 from magnus_ft.support.writing import write_whole
 
 INK, FAINT, LINE = "#1f2933", "#52606d", "#9aa5b1"

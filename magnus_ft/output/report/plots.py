@@ -74,7 +74,7 @@ def coefficient_plot(traces: Sequence[Trace], plan: Plan) -> Plot:
         lowest = _draw_segments(axes, segments, start) if is_cut else axes
         lowest.set(xlabel="time t")
 
-    return _plot(draw, height=3.9 if is_cut else 2.8)
+    return plot_of(draw, height=3.9 if is_cut else 2.8)
 
 
 def _draw_segments(axes: Axes, segments: Sequence[Segment], start: float) -> Axes:
@@ -116,7 +116,7 @@ def order_plot(estimate: Estimate) -> Plot:
         margin = max(0.6, (5 - len(plans)) / 2)
         axes.set(xlabel="order", ylabel="T gates", xlim=(-margin, len(plans) - 1 + margin))
 
-    return _plot(draw, height=2.8)
+    return plot_of(draw, height=2.8)
 
 
 def qubit_plot(headline: Estimate, plans: Sequence[Plan]) -> Plot:
@@ -137,7 +137,7 @@ def qubit_plot(headline: Estimate, plans: Sequence[Plan]) -> Plot:
         axes.xaxis.set_major_formatter("{x:,.0f}")
         _finish_costs(axes, meeting, is_narrow)
 
-    return _plot(draw, height=3.9)
+    return plot_of(draw, height=3.9)
 
 
 def error_plot(curves: Curves, best: Plan) -> Plot:
@@ -164,7 +164,7 @@ def error_plot(curves: Curves, best: Plan) -> Plot:
         _finish_costs(axes, plans, is_narrow)
         axes.invert_xaxis()
 
-    return _plot(draw, height=3.9)
+    return plot_of(draw, height=3.9)
 
 
 def _style(plan: Plan) -> dict[str, Any]:
@@ -191,7 +191,9 @@ def _finish_costs(axes: Axes, plans: Sequence[Plan], is_narrow: bool) -> None:
     )
 
 
-def _plot(draw: Callable[[Axes, bool], None], height: float) -> Plot:
+def plot_of(draw: Callable[[Axes, bool], None], height: float) -> Plot:
+    """What `draw(axes, is_narrow)` draws, in the report's style and `height` inches tall."""
+
     def svg(width: float, is_narrow: bool) -> str:
         figure = Figure(figsize=(width, height), layout="constrained")
         axes = figure.subplots()

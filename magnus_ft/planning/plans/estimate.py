@@ -1,10 +1,12 @@
 """Plans for one problem and error, to choose from."""
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import attrs
 
+from magnus_ft.costs.objective import Objective
 from magnus_ft.display.notebook import estimate_html
 from magnus_ft.display.summary import EstimateSummary
 from magnus_ft.planning.plans.plan import Plan
@@ -23,7 +25,7 @@ class Estimate:
 
     Attributes:
         plans: In the order in which they were planned.
-        minimize: What "cheapest" means, as in `Options`.
+        minimize, clifford_cost: What "cheapest" means, as in `Options`.
         across_methods: Whether every method was tried, so that `best` is the cheapest known.
         left_out: The methods that could not take the request.
         narrow: A plan on at most half the qubits of `best`, for under 1.5 times its T gates.
@@ -34,8 +36,14 @@ class Estimate:
     across_methods: bool = False
     left_out: tuple[LeftOut, ...] = ()
     narrow: Plan | None = None
+    clifford_cost: float = 0.0
 
     @property
+    def objective(self) -> Objective:
+        """What the best plan has least of."""
+        return Objective(self.minimize, self.clifford_cost)
+
+    @cached_property
     def best_index(self) -> int | None:
         """Of the cheapest plan that meets the error, if any does."""
         meeting = [index for index, plan in enumerate(self.plans) if plan.meets_error]
@@ -49,7 +57,7 @@ class Estimate:
         return min(self.plans, key=lambda plan: (plan.error.total, self._price(plan)))
 
     def _price(self, plan: Plan) -> tuple[float, int]:
-        objective = getattr(plan.cost, self.minimize)
+        objective = self.objective.price(plan.cost)
         return math.inf if objective is None else objective, plan.cost.t_count
 
     def to_dict(self) -> dict[str, Any]:

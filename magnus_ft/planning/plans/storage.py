@@ -3,7 +3,7 @@
 Every later release must read every earlier format. So a new field of a saved class needs a default
 that gives the circuit as it was, and a renamed one needs a translation here. Format 1 lacks
 `synthesis`, `controlled`, `hamiltonians` and `segments`, and its designs hold null for what a
-method lacks.
+method lacks. Format 2 lacks only fields of designs that have defaults.
 """
 
 import hashlib
@@ -38,7 +38,7 @@ from magnus_ft.problem.files.problem_json import (
 from magnus_ft.support.faults import Faults, shown
 from magnus_ft.support.writing import write_whole
 
-FORMAT = 2
+FORMAT = 3
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:

@@ -41,7 +41,7 @@ class Rank(NamedTuple):
             faults = cost.qubits, 0.0, False
         elif error > options.error:
             faults = (0, 0.0, True) if faithful else (0, error, False)
-        objective = getattr(cost, options.minimize)
+        objective = options.objective.rough_price(cost)
         price = cost.t_count if objective is None else objective
         return cls(*faults, objective is None, price, cost.t_count, cost.qubits, error)
 

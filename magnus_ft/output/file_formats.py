@@ -1,9 +1,32 @@
-"""The formats of a drawing. Apart from the drawing code, so that `--help` can list them at once."""
+"""The formats of exports and drawings. `--help` lists them, so this imports nothing slow."""
 
 import os
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from magnus_ft.errors import InputError
+
+
+class ExportFormat(NamedTuple):
+    """One format that `export` writes. Its writer is in `magnus_ft.output.export.formats`.
+
+    Attributes:
+        suffixes: The endings of a file name that choose it. The first is the usual one.
+        holds: Every one of a circuit's `gates`, only its `costs`, or a whole `plan`.
+    """
+
+    suffixes: tuple[str, ...]
+    holds: Literal["gates", "costs", "plan"]
+
+
+FORMATS = {
+    "cirq": ExportFormat((".cirq.json",), "gates"),
+    "qasm": ExportFormat((".qasm",), "gates"),
+    "qref": ExportFormat((".qref.json", ".qref"), "costs"),
+    "counts": ExportFormat((".counts.json",), "costs"),
+    "schedule": ExportFormat((".schedule.json",), "plan"),
+    "plan": ExportFormat((".plan.json", ".plan"), "plan"),
+}
 
 DRAWING_FORMATS = ("svg", "png", "dot")
 
