@@ -14,6 +14,7 @@ import numpy as np
 
 from bloqs.baselines import dyson, product_formula
 from bloqs.evolution import product, qsvt, two_way
+from bloqs.experiments import amplitude_estimation, sampling, states
 from bloqs.framework import Deferred, Routine, gates
 from bloqs.magnus import paper, sort_free
 from bloqs.oracles import compiled, constant, external, frame, interface, time_functions
@@ -54,7 +55,7 @@ _ORACLE = compiled.CompiledHamT(
 @cache
 def examples() -> dict[str, Routine]:
     """By the name of the class."""
-    every = (*_primitives(), *_oracles(), *_magnus(), *_other_methods())
+    every = (*_primitives(), *_oracles(), *_magnus(), *_other_methods(), *_experiments())
     return {type(bloq).__name__: bloq for bloq in every}
 
 
@@ -179,4 +180,28 @@ def _other_methods() -> list[Routine]:
         amplified,
         fields,
         product_formula.ProductFormulaStep((fields, coupling), qubits=3),
+    ]
+
+
+def _experiments() -> list[Routine]:
+    preparation = states.ProductPreparation(((0.6, 0.8), (0, 1)), _EPS)
+    coupling = product_formula.Layer(((_ZZ, 1),), batch=1)
+    factor = product_formula.LayerExponential(coupling, _STEP, 2, _EPS)
+    evolution = product.Evolution.repeating(product_formula.ProductFormulaStep((factor,), 2), 2)
+    state = states.EvolvedState(preparation, evolution, (0, 1))
+    basis = sampling.BasisChange((_X0 + _X1, _ZZ), 2)
+    observable = ((((0, "Z"),), 0.75), (_X1, -0.25))
+    reflection = amplitude_estimation.ObservableReflection(
+        observable, 0.0, 2, state.ancilla_bitsize, _EPS
+    )
+    window = amplitude_estimation.Window((1.0, 3.0, 3.0, 1.0), 0, 1)
+    return [
+        preparation,
+        state,
+        basis,
+        sampling.SamplingRun(state, basis),
+        reflection,
+        amplitude_estimation.ReflectionUnless(reflection, 2, 1),
+        amplitude_estimation.FourierTransform(4, _EPS),
+        amplitude_estimation.AmplitudeEstimation(state, reflection, window, _EPS),
     ]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, reduce
-from typing import Protocol, runtime_checkable
 
 from qualtran import Adjoint, Bloq, CompositeBloq, DecomposeNotImplementedError, DecomposeTypeError
 from qualtran.bloqs.arithmetic import HammingWeightCompute
@@ -13,18 +12,13 @@ from bloqs.framework.program import Call, Program, inverted, register_bits
 from bloqs.framework.wires import Size, Wires, larger
 
 
-@runtime_checkable
-class _Programmed(Protocol):
-    def program(self, *, counting: bool) -> Program: ...
-
-
 @lru_cache(maxsize=8192)
 def program_of(bloq: Bloq, counting: bool) -> Program | None:
     """The calls that `bloq` makes, or None for a gate.
 
     With `counting`, equal rounds are one call with a multiplicity, and angles may be symbols.
     """
-    if isinstance(bloq, _Programmed):
+    if hasattr(bloq, "program"):
         return bloq.program(counting=counting)
     if isinstance(bloq, Toffoli | TwoBitCSwap | TwoBitSwap):
         return None

@@ -40,4 +40,7 @@ def inverted(program: Program) -> Program:
 @lru_cache(maxsize=65536)
 def register_bits(bloq: Bloq) -> Size:
     """The wires that a call of `bloq` names, outputs included."""
+    # A Routine knows this without its signature, which is slow to build.
+    if (known := getattr(bloq, "wire_count", None)) is not None:
+        return known
     return sum(register.total_bits() for register in bloq.signature)

@@ -43,6 +43,14 @@ class Routine(Bloq):
     def signature(self) -> Signature:
         return _signature(tuple(self.registers.items()), self.outputs)
 
+    @property
+    def wire_count(self) -> Size:
+        """The qubits of all its registers."""
+        return sum(
+            spec[0] * spec[1] if isinstance(spec, tuple) else spec
+            for spec in self.registers.values()
+        )
+
     def program(self, *, counting: bool, controlled: bool = False) -> Program:
         """The calls that `build` makes.
 
@@ -114,6 +122,10 @@ class _Form(Routine):
     @property
     def registers(self) -> Registers:
         return {register.name: register.total_bits() for register in self.signature}
+
+    @property
+    def wire_count(self) -> Size:
+        return register_bits(self.bloq) + int(isinstance(self, Controlled))
 
     def wire_names(self) -> dict[int, str]:
         names = self.bloq.wire_names() if isinstance(self.bloq, Routine) else {}

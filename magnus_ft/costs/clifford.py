@@ -9,14 +9,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from qualtran import Bloq
-from qualtran.resource_counting import QECGatesCost, get_bloq_callee_counts, get_cost_value
+from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 from bloqs.evolution.product import Evolution
 from bloqs.framework import Controlled, Inverse, Routine, Size, unwrap
 from bloqs.framework.program import register_bits
 from bloqs.primitives.grid import GridLookup
 from bloqs.primitives.lookup import Lookup
-from magnus_ft.costs.tally import MOST_GATES, is_gate, known_program, tally
+from magnus_ft.costs.tally import MOST_GATES, callees_of, known_program, tally
 
 # The most steps of a segment that are built: in a circuit small enough to list, and in any other.
 _STEPS_IF_SMALL, _STEPS_IF_LARGE = 256, 4
@@ -90,7 +90,7 @@ def _is_controlled(bloq: Bloq) -> bool:
 def _callees(bloq: Bloq) -> list[tuple[Bloq, Size]]:
     """From the decomposition where that is known, as Qualtran's call graphs round Cliffords off."""
     if isinstance(bloq, Routine) or (program := known_program(bloq)) is None:
-        return [] if is_gate(bloq) else get_bloq_callee_counts(bloq)
+        return list(callees_of(bloq))
     return [(call.bloq, call.times) for call in program]
 
 

@@ -274,7 +274,12 @@ def _least_first(layout: PhysicalCost) -> tuple[float, int]:
 
 @cache
 def _likely_factory(t_count_bits: int) -> CCZ2TFactory:
-    """The best for a circuit of Toffolis whose T count has so many bits."""
-    toffoli = 2**t_count_bits // T_PER_TOFFOLI
-    cost = Cost(None, toffoli, 0, T_PER_TOFFOLI * toffoli, qubits=100)
-    return CCZ2TFactory(*physical_cost(cost).factory_distances)
+    """The leanest that spends at most half the budget on Toffolis whose T count has these bits."""
+    toffoli = 2**t_count_bits // T_PER_TOFFOLI + 1
+    run = _Run.of(Cost(None, toffoli, 0, T_PER_TOFFOLI * toffoli, qubits=1), Machine())
+    budgets, gates = run.data_budgets(_FACTORIES), run.algorithm.n_logical_gates
+    enough = min(run.machine.failure_budget / 2, max(budgets.values()))
+    return min(
+        (each for each, left in budgets.items() if left >= enough),
+        key=lambda each: each.n_physical_qubits() * each.n_cycles(gates, run.errors),
+    )

@@ -1,7 +1,7 @@
 """Non-Clifford gates and oracle calls, summed over a Bloq's call graph."""
 
 import math
-from collections import Counter
+from collections.abc import Collection
 from functools import lru_cache
 
 import sympy
@@ -67,26 +67,35 @@ class Tally:
 
 def tally(bloq: Bloq, model: CostModel = UNITARY) -> Tally:
     """The gates below `bloq`, with rotations priced by `model`."""
-    return evolve(_counts(bloq), model=model)
+    counts = _counts(bloq)
+    return counts if model is UNITARY else evolve(counts, model=model)
+
+
+def callees_of(bloq: Bloq) -> Collection[tuple[Bloq, Size]]:
+    """Each Bloq that `bloq` calls, with how often. A gate calls none."""
+    if isinstance(bloq, Routine):
+        return bloq.build_call_graph(None).items()
+    return () if is_gate(bloq) else get_bloq_callee_counts(bloq)
 
 
 @lru_cache(maxsize=65536)
 def _counts(bloq: Bloq) -> Tally:
-    callees = [] if is_gate(bloq) else get_bloq_callee_counts(bloq)
-    if not callees:
-        return Tally() if isinstance(bloq, Routine) else _gate_tally(bloq)
-    below = [(_counts(callee), times) for callee, times in callees]
-    precisions: Counter[float] = Counter()
-    for each, times in below:
-        for eps, count in each.precisions.items():
-            precisions[eps] += count * times
-
-    def total(name: str) -> Size:
-        return sum(getattr(each, name) * times for each, times in below)
-
+    callees = callees_of(bloq)
+    if not (callees or isinstance(bloq, Routine)):
+        return _gate_tally(bloq)
+    toffoli = bare_t = queries = every = 0
+    precisions: dict[float, Size] = {}
+    for callee, times in callees:
+        below = _counts(callee)
+        toffoli += below.toffoli * times
+        bare_t += below.bare_t * times
+        queries += below.queries * times
+        every += below.gates * times
+        for eps, count in below.precisions.items():
+            precisions[eps] = precisions.get(eps, 0) + count * times
     # An oracle that wraps other oracles is as many queries as they are.
-    queries = total("queries") or int(isinstance(unwrap(bloq), HamT))
-    return Tally(total("toffoli"), total("bare_t"), dict(precisions), queries, total("gates"))
+    queries = queries or int(bool(callees) and isinstance(unwrap(bloq), HamT))
+    return Tally(toffoli, bare_t, precisions, queries, every)
 
 
 def is_gate(bloq: Bloq) -> bool:
@@ -104,7 +113,7 @@ def known_program(bloq: Bloq) -> Program | None:
 @lru_cache(maxsize=8192)
 def measurements(bloq: Bloq) -> Size:
     """The measurements in `bloq`: one for each And that is uncomputed."""
-    if callees := [] if is_gate(bloq) else get_bloq_callee_counts(bloq):
+    if (callees := callees_of(bloq)) or isinstance(bloq, Routine):
         return sum(times * measurements(callee) for callee, times in callees)
     return get_cost_value(bloq, QECGatesCost()).measurement
 

@@ -15,16 +15,22 @@ def plan_html(plan: PlanSummary) -> str:
     )
     costs = Table("", plan_columns([plan]), caveats([plan]))
     segments = [segments_table(plan)] if plan.segments else []
-    return _block(plan, sentence, costs, budget_table(plan), *segments)
+    return html_block(
+        title(plan.problem), plan.request, sentence, costs, budget_table(plan), *segments
+    )
 
 
 def estimate_html(estimate: EstimateSummary) -> str:
     """The recommendation of `estimate`, and a row for each plan."""
-    return _block(estimate.best, estimate.recommendation, plans_table(estimate))
+    best = estimate.best
+    return html_block(
+        title(best.problem), best.request, estimate.recommendation, plans_table(estimate)
+    )
 
 
-def _block(plan: PlanSummary, sentence: str, *tables: Table) -> str:
-    heading = f"<b>{escape(title(plan.problem))}</b> ({escape(plan.request)})"
+def html_block(title: str, request: str, sentence: str, *tables: Table) -> str:
+    """A `title` and `request` over one `sentence`, then the `tables` and their notes."""
+    heading = f"<b>{escape(title)}</b> ({escape(request)})"
     notes = [note for table in tables for note in table.notes]
     return (
         # These classes keep MathJax from reading a title's dollar signs as mathematics.

@@ -21,15 +21,15 @@ def estimate_text(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> 
     summary, best = estimate.summary, estimate.best.summary
     subject = "" if summary.compares_methods else f"; the {best.label}"
     blocks = [
-        _wrapped(title(best.problem), best.request + subject),
+        wrapped(title(best.problem), best.request + subject),
         _plan_lines(estimate),
-        _wrapped(summary.recommendation, *summary.alternatives, *caveats(summary.plans)),
-        _titled(plan_tables.budget_table(best)),
+        wrapped(summary.recommendation, *summary.alternatives, *caveats(summary.plans)),
+        titled(plan_tables.budget_table(best)),
     ]
     if best.segments:
-        blocks.append(_titled(plan_tables.segments_table(best)))
+        blocks.append(titled(plan_tables.segments_table(best)))
     if physical:
-        blocks.append(_titled(physical_table(estimate, physical)))
+        blocks.append(titled(physical_table(estimate, physical)))
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
@@ -50,7 +50,7 @@ def _plan_lines(estimate: Estimate) -> list[str]:
             break
     else:
         lines = _closer(lines)
-    return [*lines, *_wrapped("   ".join(key))]
+    return [*lines, *wrapped("   ".join(key))]
 
 
 def _closer(lines: list[str]) -> list[str]:
@@ -60,11 +60,13 @@ def _closer(lines: list[str]) -> list[str]:
     return ["".join(each for at, each in enumerate(line) if at not in spare) for line in lines]
 
 
-def _titled(table: Table) -> list[str]:
+def titled(table: Table) -> list[str]:
+    """The lines of `table`, indented between its caption and its notes."""
     grid = [f"   {line}" for line in table.lines()]
-    return [*_wrapped(table.caption), *grid, *_wrapped(*table.notes)]
+    return [*wrapped(table.caption), *grid, *wrapped(*table.notes)]
 
 
-def _wrapped(*paragraphs: str) -> list[str]:
+def wrapped(*paragraphs: str) -> list[str]:
+    """The lines of `paragraphs`, no wider than a terminal."""
     wrapper = textwrap.TextWrapper(WIDTH, break_on_hyphens=False)
     return [line for paragraph in paragraphs for line in wrapper.wrap(paragraph)]

@@ -75,7 +75,7 @@ def test_saving_again_in_another_layout_changes_nothing(tmp_path, encoding, numb
         (lambda text: text.replace('"steps": 1', '"steps": 2'), "edited or damaged"),
         (lambda text: text.replace('"time": 0.25', '"time": 0.5'), "edited or damaged"),
         (lambda text: text.replace('"checksum"', '"sum"'), "edited or damaged"),
-        (lambda text: text.replace('"format": 1', '"format": 3', 1), "format 3.*upgrade"),
+        (lambda text: text.replace('"format": 1', '"format": 4', 1), "format 4.*upgrade"),
     ],
 )
 def test_a_changed_file_is_refused(tmp_path, change, message):

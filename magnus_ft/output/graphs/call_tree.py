@@ -9,7 +9,6 @@ import qualtran
 import sympy
 from attrs import evolve, field, frozen
 from qualtran import Bloq
-from qualtran.resource_counting import get_bloq_callee_counts
 
 from bloqs.evolution.product import Evolution, Steps
 from bloqs.evolution.qsvt import QsvtExponential, QsvtHalfExponential
@@ -18,8 +17,9 @@ from bloqs.magnus.paper import PaperGenerator, PaperTerm
 from bloqs.oracles.interface import HamT
 from bloqs.primitives.permutations import DescentCounter, DirectSampler, FactorialProduct, SwapUp
 from bloqs.primitives.sorting import SortingNetwork
-from magnus_ft.costs.rollup import Circuit, bloq_of, cost_model_of, is_gate, tally
+from magnus_ft.costs.rollup import Circuit, bloq_of, cost_model_of
 from magnus_ft.costs.synthesis import UNITARY, CostModel
+from magnus_ft.costs.tally import callees_of, tally
 from magnus_ft.errors import InputError
 from magnus_ft.planning.methods.base import EVOLUTION
 from magnus_ft.planning.plans.plan import Plan
@@ -162,15 +162,11 @@ def segment_captions(subject: Circuit) -> dict[Bloq, str]:
     return captions
 
 
-def _direct_callees(bloq: Bloq) -> list[tuple[Bloq, int]]:
-    return [] if is_gate(bloq) else get_bloq_callee_counts(bloq)
-
-
 @lru_cache(maxsize=8192)
 def _callees(bloq: Bloq) -> Counter[Bloq]:
     """A run of steps, or `bloq` itself with a control less, is only nesting, and gets no box."""
     found: Counter[Bloq] = Counter()
-    for callee, times in _direct_callees(bloq):
+    for callee, times in callees_of(bloq):
         is_nesting = isinstance(unwrap(callee), Steps) or unwrap(callee) == unwrap(bloq)
         inner = (is_nesting and _callees(callee)) or {callee: 1}
         found.update({each: int(times) * count for each, count in inner.items()})
@@ -196,7 +192,7 @@ def find(root: Bloq, name: str) -> Bloq:
         if named:
             return max(named, key=lambda bloq: tally(bloq).t_count)
         known.update(each[0] for each in names.values())
-        below = (unwrap(callee) for bloq in level for callee, _ in _direct_callees(bloq))
+        below = (unwrap(callee) for bloq in level for callee, _ in callees_of(bloq))
         level = [bloq for bloq in dict.fromkeys(below) if bloq not in seen]
         seen.update(level)
     raise InputError(f"The graph has no Bloq {shown(name)}; {suggestion(name, sorted(known))}")

@@ -28,8 +28,13 @@ from magnus_ft.planning.plans.plan import Plan
 _HIDDEN_LEVELS = 7
 
 
-def page(found: Findings, machine: dict[str, float], inputs: Inputs) -> str:
-    """The HTML for the plans `found`, on a `machine`, with the `inputs` that reproduce it."""
+def page(
+    found: Findings, machine: dict[str, float], inputs: Inputs, experiment: object = None
+) -> str:
+    """The HTML for the plans `found`, on a `machine`, with the `inputs` that reproduce it.
+
+    An `experiment`, if there is one, goes to the template of that name.
+    """
     headline, best = found.headline, found.headline.best
     physical = [physical_cost(plan, **machine) for plan in headline.plans]
     split, plotted = breakdown(best), traces(best.problem)
@@ -51,6 +56,7 @@ def page(found: Findings, machine: dict[str, float], inputs: Inputs) -> str:
         ),
         physical_table=cost_tables.physical_table(headline, physical),
         inputs=inputs,
+        experiment=experiment,
         saved_name=SAVED_NAME,
     )
 

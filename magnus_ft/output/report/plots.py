@@ -1,26 +1,22 @@
 """The report's plots. None holds a user's words, which stay in the page's escaped text."""
 
-import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
-import matplotlib.style
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from magnus_ft.display import notation
-from magnus_ft.output.graphs.graphviz import FAINT, INK, LINE
+from magnus_ft.output.graphs.graphviz import INK, LINE
+from magnus_ft.output.plotting import COLOURS, Plot, plot_of
+from magnus_ft.output.plotting import STYLE as STYLE
 from magnus_ft.output.report.curves import Curves
 from magnus_ft.output.report.traces import Trace
 from magnus_ft.planning.methods import METHODS
 from magnus_ft.planning.plans.estimate import Estimate
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.planning.plans.segment import Segment
-
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
 METHOD_STYLES = (
     *(("#cc79a7", "s"), ("#0072b2", "o"), ("#009e73", "^")),
@@ -29,32 +25,6 @@ METHOD_STYLES = (
 
 # More segments than this would shade the plot evenly, so only their steps are drawn.
 _MOST_SHADED = 120
-
-STYLE = {
-    "font.size": 9.5,
-    "text.color": INK,
-    "axes.labelcolor": FAINT,
-    "axes.edgecolor": LINE,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.axisbelow": True,
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.limits": (-3, 4),
-    "grid.color": "#e8ecf0",
-    "xtick.color": LINE,
-    "ytick.color": LINE,
-    "xtick.labelcolor": FAINT,
-    "ytick.labelcolor": FAINT,
-    "legend.frameon": False,
-    "svg.hashsalt": "magnus-ft",
-}
-
-
-class Plot(NamedTuple):
-    """One plot as SVG twice, `wide` and `narrow`, so that its text is the same size on a phone."""
-
-    wide: str
-    narrow: str
 
 
 def coefficient_plot(traces: Sequence[Trace], plan: Plan) -> Plot:
@@ -189,20 +159,3 @@ def _finish_costs(axes: Axes, plans: Sequence[Plan], is_narrow: bool) -> None:
         columnspacing=0.8,
         labelspacing=0.8,
     )
-
-
-def plot_of(draw: Callable[[Axes, bool], None], height: float) -> Plot:
-    """What `draw(axes, is_narrow)` draws, in the report's style and `height` inches tall."""
-
-    def svg(width: float, is_narrow: bool) -> str:
-        figure = Figure(figsize=(width, height), layout="constrained")
-        axes = figure.subplots()
-        axes.grid(axis="y")
-        draw(axes, is_narrow)
-        text = io.StringIO()
-        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
-        return text.getvalue()
-
-    # From the defaults, so that the user's own style changes neither the look nor the needs.
-    with matplotlib.style.context(["default", STYLE]):
-        return Plot(svg(9.2, False), svg(3.8, True))
