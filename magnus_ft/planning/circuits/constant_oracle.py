@@ -111,17 +111,21 @@ def constant_oracle(
         eps: The precision of each rotation.
     """
     blocks = _blocks(operators, shape.member_bits)
-    weights: tuple[Fraction | int, ...] = (0,) * len(blocks)
+    encoded = operators.encoded
+    weights: tuple[Fraction | int, ...] = (0,) * (len(blocks) + len(encoded))
     if angles:
         scales = [family.angle(angles) for family in operators.families]
         weights = tuple(
             scales[block.family] * Fraction(block.size) * len(block.strings) for block in blocks
         )
+        weights += tuple(angles[index] * Fraction(each.weight) for index, each in encoded.items())
+    sources = (each.source for each in encoded.values())
     return ConstantHamT(
-        select=_select(operators, shape.member_bits, shape.column_bits),
+        select=_select(operators, shape.member_bits, shape.column_bits) if blocks else None,
         sizes=tuple(len(block.strings) for block in blocks),
         weights=weights,
-        draw=shape.draw(len(blocks), eps),
+        draw=shape.draw(len(weights), eps),
+        encodings=tuple(each.circuit(operators.qubits, self_inverse=True) for each in sources),
     )
 
 
@@ -156,7 +160,7 @@ def oracle_shapes(operators: Operators, way: str) -> tuple[OracleShape, ...]:
         layouts = {_blocks(operators, bits): bits for bits in _MEMBER_BITS}
         best = (_by_alias(operators, bits, walk_toffolis) for bits in layouts.values())
         shapes.append(min(best, key=walk_toffolis))
-    is_short = len(_blocks(operators, longest)) <= _MOST_ROTATED_BLOCKS
+    is_short = len(_blocks(operators, longest)) + len(operators.encoded) <= _MOST_ROTATED_BLOCKS
     if way == "rotations" or (way == "auto" and is_short):
         shapes.append(OracleShape(member_bits=longest, column_bits=_columns(operators, longest)))
     return tuple(shapes)
@@ -180,9 +184,10 @@ def _columns(operators: Operators, member_bits: int) -> int:
     def toffolis(column_bits: int) -> int:
         return tally(_select(operators, member_bits, column_bits)).toffoli
 
-    index_bits = bits_for(sum(len(family.terms) for family in operators.families))
-    grid = _first_minimum(range(max(1, index_bits - 1), 0, -1), toffolis)
-    return min(0, grid, key=toffolis) if index_bits else 0
+    if (strings := sum(len(family.terms) for family in operators.families)) < 2:
+        return 0
+    grid = _first_minimum(range(max(1, bits_for(strings) - 1), 0, -1), toffolis)
+    return min(0, grid, key=toffolis)
 
 
 def _first_minimum(choices: Iterable[_Choice], cost: Callable[[_Choice], int]) -> _Choice:

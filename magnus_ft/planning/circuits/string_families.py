@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import attrs
 
 from bloqs.pauli_strings import PauliString, anticommuting_pair
 from magnus_ft.analysis.schedules.formula import Formula
+from magnus_ft.problem.operators.block_operator import BlockOperator
 from magnus_ft.problem.operators.operator import Operator
+from magnus_ft.problem.operators.pauli_sum import PauliSum
 
 
 class Family(NamedTuple):
@@ -33,7 +35,6 @@ class Family(NamedTuple):
 class Operators:
     """The `sums` on some `qubits` that an exponent gives an angle each. None holds the identity.
 
-    >>> from magnus_ft import PauliSum
     >>> both = Operators((PauliSum.parse("X0 - X1 + Z0"), PauliSum.parse("2 X0 - 2 X1")), 2)
     >>> [len(family.terms) for family in both.families], both.commute
     ([2, 1], False)
@@ -47,8 +48,8 @@ class Operators:
         """Every string once, however many operators hold it."""
         weights = defaultdict(list)
         for index, operator in enumerate(self.sums):
-            for string, weight in operator.terms:
-                weights[cast(PauliString, string)].append((index, weight))
+            for string, weight in operator.terms if isinstance(operator, PauliSum) else ():
+                weights[string].append((index, weight))
         members = defaultdict(list)
         for string, ((index, first), *others) in weights.items():
             ratios = ((other, Fraction(weight) / Fraction(first)) for other, weight in others)
@@ -56,10 +57,15 @@ class Operators:
         return tuple(Family(direction, tuple(terms)) for direction, terms in members.items())
 
     @cached_property
+    def encoded(self) -> dict[int, BlockOperator]:
+        """The operators that are block encodings and so have no strings, by their indices."""
+        return {i: each for i, each in enumerate(self.sums) if isinstance(each, BlockOperator)}
+
+    @cached_property
     def commute(self) -> bool:
-        """Whether all the strings commute."""
+        """Whether they are made of strings that all commute."""
         strings = [string for family in self.families for string, _ in family.terms]
-        return anticommuting_pair(strings) is None
+        return not self.encoded and anticommuting_pair(strings) is None
 
 
 def operators_of(formula: Formula, members: Sequence[int]) -> Operators:

@@ -9,7 +9,7 @@ from bloqs.framework import BlockEncodingRoutine
 from magnus_ft.analysis.schedules.formula import Formula, splitting
 from magnus_ft.analysis.schedules.layers import layerings
 from magnus_ft.analysis.schedules.schemes import SPLITTINGS, scheme_named
-from magnus_ft.planning.methods.base import Proposal
+from magnus_ft.planning.methods.base import Proposal, Unsuitable
 from magnus_ft.planning.methods.scheduled import (
     BATCHES,
     ScheduleDesign,
@@ -20,6 +20,7 @@ from magnus_ft.planning.methods.scheduled import (
     rotation_step,
 )
 from magnus_ft.planning.options import Options
+from magnus_ft.problem.operators.pauli_only import NeedsPauliStrings
 
 # A saved plan that names no scheme has the one of its order here.
 _FIRST_SCHEMES = {1: "Lie", 2: "Strang", 4: "Suzuki4"}
@@ -55,6 +56,10 @@ class ProductFormula(ScheduledMethod[FormulaDesign]):
     is_segmented = False
 
     def orders(self, options: Options) -> tuple[int | None, ...]:
+        try:
+            layerings(self.model)
+        except NeedsPauliStrings as reason:
+            raise Unsuitable(str(reason)) from None
         if _keeps_first_schemes(options) and not isinstance(options.order, tuple):
             return tuple(_FIRST_SCHEMES)
         return super().orders(options)
