@@ -9,14 +9,11 @@ from bloqs.framework import (
     BlockEncodingRoutine,
     Builder,
     Controlled,
-    Registers,
-    Routine,
     Wires,
     gates,
 )
-from bloqs.framework.program import register_bits
-from bloqs.oracles.cost_only import countable, part_without_circuit
 from bloqs.oracles.external import OpaqueGate
+from bloqs.oracles.foreign_calls import ForeignCall, part_without_circuit
 from bloqs.oracles.qualtran_encodings import SelectAndPrepare, select_and_prepare
 
 
@@ -72,40 +69,19 @@ class BlockTerm(BlockEncodingRoutine):
         wires = system + inner + circuit.work(halves.junk_bitsize)
         if halves.prepare:
             prepared = tuple(wires[place] for place in halves.prepare_wires)
-            circuit.compute(countable(halves.prepare), prepared)
-        select = countable(halves.select)
+            circuit.compute(ForeignCall(halves.prepare), prepared)
+        select = ForeignCall(halves.select)
         selected = tuple(wires[place] for place in halves.select_wires)
         if not self.symmetrised:
             circuit.add(select, selected)
             return
         circuit.compute(gates.H, coin)
-        circuit.add(Controlled(SelectCall(select)), coin, selected)
+        circuit.add(Controlled(select), coin, selected)
         circuit.add(gates.X, coin)
-        circuit.add(Controlled(SelectCall(select)).adjoint(), coin, selected)
+        circuit.add(Controlled(select).adjoint(), coin, selected)
 
     def __str__(self) -> str:
         return "BlockTerm"
-
-
-@frozen(cache_hash=True)
-class SelectCall(Routine):
-    """One call of `bloq`, so that a control on this finds the Bloq's own controlled form.
-
-    Registers:
-        wires: All those of `bloq`.
-    """
-
-    bloq: Bloq
-
-    @property
-    def registers(self) -> Registers:
-        return {"wires": register_bits(self.bloq)}
-
-    def build(self, circuit: Builder, wires: Wires) -> None:
-        circuit.add(self.bloq, wires)
-
-    def __str__(self) -> str:
-        return "SELECT"
 
 
 @frozen(cache_hash=True, kw_only=True)

@@ -17,6 +17,7 @@ from qualtran.bloqs.block_encoding import (
     LinearCombination,
     Phase,
     SelectBlockEncoding,
+    Unitary,
 )
 from qualtran.bloqs.qubitization import QubitizationWalkOperator
 from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
@@ -96,9 +97,14 @@ def _halves(encoding: Bloq) -> tuple[Bloq, Bloq | None]:
     if getattr(encoding, "control_val", None) is not None:
         raise ValueError(f"{encoding} has a control; give it without one")
     if isinstance(encoding, SelectBlockEncoding | LCUBlockEncoding):
-        if getattr(encoding.select, "control_registers", ()):
+        if getattr(encoding.select, "control_val", None) is not None:
             raise ValueError(f"the SELECT {encoding.select} has a control; give it without one")
         return encoding.select, encoding.prepare
+    if isinstance(encoding, Unitary) and encoding.system_bitsize != encoding.U.signature.n_qubits():
+        raise ValueError(
+            f"Unitary miscounts the qubits of {encoding.U}, which has an array of registers; give "
+            "it a Bloq whose registers have no shape"
+        )
     try:
         state = getattr(encoding, "signal_state", None)
     except NotImplementedError:
@@ -132,8 +138,11 @@ def _shared_wires(select: Bloq, prepare: Bloq, of_select: dict[str, Wires]) -> d
     written = list(getattr(prepare, "selection_registers", prepare.signature))
     sizes = {each.name: each.total_bits() for each in prepare.signature}
     if all(each.name in sizes for each in read):
-        if all(each.total_bits() == sizes[each.name] for each in read):
-            return {each.name: of_select[each.name] for each in read if _is_kept(each)}
+        shared = {name: of_select[name] for name in sizes if name in of_select}
+        # Qualtran's first quantisation gives one register a qubit more in SELECT than in PREPARE.
+        may_differ = ".first_quantization." in type(select).__module__
+        if may_differ or all(len(wires) == sizes[name] for name, wires in shared.items()):
+            return {name: wires[-sizes[name] :] for name, wires in shared.items()}
     elif _bits(read) == _bits(written):
         wires = iter(_joined(read, of_select))
         return {each.name: tuple(islice(wires, each.total_bits())) for each in written}

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from attrs import frozen
 from qualtran import Bloq
-from qualtran.resource_counting import get_bloq_callee_counts
 
 from bloqs.baselines.dyson import DysonSeries, DysonStep
 from bloqs.baselines.product_formula import LayerExponential
@@ -19,8 +18,8 @@ from bloqs.magnus.paper import PermutationCoefficient, PermutedSelect
 from bloqs.magnus.sort_free import CubeCoefficient
 from bloqs.oracles.block_term import BlockTerm
 from bloqs.oracles.constant import ConstantHamT, NodeSumHamT
-from bloqs.oracles.cost_only import countable
 from bloqs.oracles.external import BloqHamT, ExactHamT, StatedHamT
+from bloqs.oracles.foreign_calls import ForeignCall
 from bloqs.oracles.frame import FrameEvolution
 from bloqs.oracles.interface import HamT
 from bloqs.oracles.time_functions import Carrier, FindPiece, Position
@@ -29,8 +28,9 @@ from bloqs.primitives.permutations import PermutationState
 from bloqs.primitives.prepare import Prepare
 from bloqs.primitives.rotations import HammingWeightRotations, PauliRotations
 from bloqs.primitives.sorting import SortingNetwork, TimeOrderedState
-from magnus_ft.costs.rollup import Tally, bloq_of, cost_model_of, is_gate, tally
+from magnus_ft.costs.rollup import bloq_of, cost_model_of
 from magnus_ft.costs.synthesis import CostModel
+from magnus_ft.costs.tally import Tally, callees_of, tally
 
 
 class _Rule(NamedTuple):
@@ -157,7 +157,7 @@ def _split(
     for rule in rules:
         if isinstance(unwrap(bloq), rule.kinds):
             return _split(bloq, rule.name, rule.inner, model)
-    callees = get_bloq_callee_counts(bloq) if rules and not is_gate(bloq) else []
+    callees = callees_of(bloq) if rules else ()
     if not callees:
         counts = tally(bloq, model)
         return Counter({name: int(counts.t_count)}), Counter({name: int(counts.rotation_t)})
@@ -174,7 +174,7 @@ def _split_term(whole: Tally, term: BlockTerm) -> tuple[Counter[str], Counter[st
     every = Counter({select: int(whole.t_count)})
     rotations = Counter({select: int(whole.rotation_t)})
     if term.prepare:
-        for form in (countable(term.prepare), countable(term.prepare).adjoint()):
+        for form in (ForeignCall(term.prepare), ForeignCall(term.prepare).adjoint()):
             counts = tally(form, whole.model)
             for total, moved in ((every, counts.t_count), (rotations, counts.rotation_t)):
                 total[select] -= int(moved)
