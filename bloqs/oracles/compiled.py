@@ -88,6 +88,7 @@ class CompiledHamT(HamT):
         most_rotations: A PREPARE that needs more rotations than this uses alias sampling.
         keep_bitsize: The precision of alias sampling.
         self_inverse: Whether all the `encodings` are their own inverses.
+        by_differences: Whether alias tables are written with fewer CNOTs, as in `Lookup`.
 
     Registers:
         time: The grid point m.
@@ -111,12 +112,13 @@ class CompiledHamT(HamT):
     keep_bitsize: int = 32
     encodings: tuple[BlockEncodingRoutine, ...] = ()
     self_inverse: bool = True
+    by_differences: bool = False
 
     def _prepare(self, weights: Weights) -> Prepare:
         rotations = 2 ** bits_for(len(weights)) * (2 ** bits_for(len(weights[0])) - 1)
         if rotations <= self.most_rotations:
             return RotationPrepare(weights, self.eps)
-        return AliasPrepare(weights, self.keep_bitsize)
+        return AliasPrepare(weights, self.keep_bitsize, self.by_differences)
 
     @cached_property
     def _sizes(self) -> dict[tuple[Real, ...], tuple[Real, ...]]:
