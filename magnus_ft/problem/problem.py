@@ -1,18 +1,30 @@
 """The problem to compile: H(t) = frame + sum of coefficient(t) x operator, over an interval."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import copy
+from collections.abc import Iterable, Mapping
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficients.coefficient import Constant
+from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.problem.operators import block_terms
 from magnus_ft.problem.operators.pauli_sum import PauliSum
-from magnus_ft.problem.parsing.parameters import checked_qubits, resolve_names
+from magnus_ft.problem.parsing.parameters import resolve_names
 from magnus_ft.problem.sites import levels as qudits
-from magnus_ft.problem.terms import Term, TermContext, as_frame, hermitian_terms, read_summands
-from magnus_ft.support.faults import Faults, shown
+from magnus_ft.problem.sites.levels import LevelsArgument, Sites
+from magnus_ft.problem.terms import (
+    Term,
+    TermContext,
+    as_frame,
+    hermitian_terms,
+    read_summands,
+    refuse_foreign_objects,
+)
+from magnus_ft.support.faults import Faults, real_number, shown
 
 
 @attrs.frozen(init=False)
@@ -21,9 +33,10 @@ class Problem:
 
     Args:
         terms: `Term`s, or pairs of a coefficient (a number, an expression, a Python function or a
-            `Coefficient` such as `samples(...)`) and an operator (text or a `PauliSum`), or
-            tables as in a problem file. They may be complex if their sum is Hermitian; the
-            attribute holds real coefficients of the user's t, times Hermitian operators.
+            `Coefficient` such as `samples(...)`) and an operator (text, a `PauliSum`, a
+            `BlockOperator` or an `OracleCost`), or tables as in a problem file. They may be complex
+            if their sum is Hermitian; the attribute holds real coefficients of the user's t, times
+            Hermitian operators.
         time: The duration T, as a number or an expression in the parameters.
         start: The first time, likewise.
         qubits: By default the highest index + 1.
@@ -32,7 +45,11 @@ class Problem:
         parameters: Names for use in the text. They and T are substituted here, once, so the
             attribute is only a record and takes no part in equality.
         breaks: Times at which the Python functions among the coefficients jump.
-        levels: The sizes of the subsystems, if they were padded to qubits. Only a record.
+        levels: For sites that are not qubits, their number of levels: one for all, a list with one
+            for each, or a table such as {0: 16} for some. An index in text is then a site, but a
+            `PauliSum` is always on qubits. The attribute lists every site, or is None.
+        commutator_norms: Bounds on commutators of block-encoded terms, by their numbers from 1. So
+            `{"1,1,2": 40}` says that [A1, [A1, A2]] has a norm of at most 40.
 
     >>> problem = Problem([("a*t", "X0"), (1, "Z0 Z1")], time=2, parameters={"a": 3})
     >>> problem.qubits, problem.terms[0].coefficient(0.5)
@@ -50,7 +67,7 @@ class Problem:
 
     def __init__(
         self,
-        terms: Iterable[Term | tuple[object, PauliSum | str] | Mapping[str, object]],
+        terms: Iterable[Term | tuple[object, object] | Mapping[str, object]],
         time: float | str,
         *,
         start: float | str = 0.0,
@@ -59,43 +76,57 @@ class Problem:
         title: str = "",
         parameters: Mapping[str, float | str] | None = None,
         breaks: ArrayLike = (),
-        levels: Sequence[int] | None = None,
+        levels: LevelsArgument | None = None,
+        commutator_norms: Mapping[str, float | str] | None = None,
     ) -> None:
+        refuse_foreign_objects(terms)
         faults = Faults()
         names = resolve_names(time, parameters or {}, faults)
         context = TermContext.of(names, start, faults, breaks)
         if not isinstance(title, str):
             faults.add("title", f"{shown(title)} is not text; put it in quotes")
-        width, checked_frame = None, None
-        if qubits is not None:
-            with faults.at("qubits"):
-                width = checked_qubits(qubits, names)
+        context, checked_frame = context.sized(qubits, levels, faults), None
         terms = list(terms)
-        summands = read_summands(terms, context, width, faults)
+        summands = read_summands(terms, context, faults)
+        summands = block_terms.with_commutator_norms(summands, commutator_norms, names, faults)
         # A `Term` has been read before, and has given its warning then.
         is_new = not all(isinstance(term, Term) for term in terms)
         checked_terms = hermitian_terms(summands, context, faults, warns=is_new)
         if frame is not None:
             with faults.at("frame"):
-                checked_frame = as_frame(frame, names, width)
-        if levels is not None:
-            with faults.at("levels"):
-                levels = qudits.checked_levels(levels)
-                width = width or max(1, qudits.qubits_for(levels))
-                if qudits.qubits_for(levels) > width:
-                    raise InputError(f"{list(levels)} need more than the {width} qubits; add some")
-        faults.raise_any()
+                checked_frame = as_frame(frame, names, context.qubits, context.sites)
         operators = [checked_frame or PauliSum(), *(term.operator for term in checked_terms)]
+        width = max(context.qubits or 1, *(operator.qubits for operator in operators))
+        sizes = context.sites.covering(width) if context.sites.is_given else None
+        if sizes and (width := qudits.qubits_for(sizes)) > (context.qubits or width):
+            faults.add(
+                "levels",
+                f"{shown(list(sizes))} need more than the {context.qubits} qubits; set qubits = "
+                f"{width}, or leave it out",
+            )
+        faults.raise_any()
         self.__attrs_init__(
             terms=checked_terms,
             time=names.pop("T"),
-            qubits=max(width or 1, *(operator.qubits for operator in operators)),
+            qubits=width,
             frame=checked_frame,
             title=title,
             parameters=names,
             start=context.start,
-            levels=levels,
+            levels=sizes,
         )
+        is_given = bool(context.qubits or sizes or checked_frame)
+        block_terms.check_sizes(operators[1:], self.qubits, is_given=is_given)
+
+    @property
+    def commutator_norms(self) -> dict[str, float]:
+        """The stated bounds on commutators of block-encoded terms."""
+        return block_terms.stated_norms(term.operator for term in self.terms)
+
+    @property
+    def taken_on_trust(self) -> tuple[str, ...]:
+        """A sentence for each stated figure of a block-encoded term, on which every plan rests."""
+        return block_terms.taken_on_trust([term.operator for term in self.terms])
 
     @property
     def span(self) -> Span:
@@ -104,14 +135,50 @@ class Problem:
 
     @property
     def encoding(self) -> str | None:
-        """How subsystems that are not qubits lie on the qubits, in words."""
+        """In words, how sites with levels lie on the qubits, and that their cutoff is unproved."""
         return qudits.encoding_text(self.levels) if self.levels else None
 
     @property
     def basis_states(self) -> NDArray[np.int_]:
-        """The rows of `hamiltonian` that the states of the subsystems have, in their own order."""
-        levels = self.levels or ()
-        return qudits.basis_states((*levels, *[2] * (self.qubits - qudits.qubits_for(levels))))
+        """The rows of `hamiltonian` that the states of the sites have, in their own order."""
+        return qudits.basis_states(self.sites.listed)
+
+    @property
+    def sites(self) -> Sites:
+        """Every site with its levels and its qubits. Without `levels`, each qubit is a site."""
+        return Sites(self.levels, None, True) if self.levels else Sites((2,) * self.qubits)
+
+    @property
+    def dropped(self) -> tuple[Dropped, ...]:
+        """Bounds on all that was dropped or rounded as H was read. Plans add them to the error."""
+        terms = (Term(Constant(1), self.frame or PauliSum()), *self.terms)
+        rounded = [
+            Dropped(term.coefficient, term.operator.rounding)
+            for term in terms
+            if isinstance(term.operator, PauliSum) and term.operator.rounding
+        ]
+        return (*rounded, *(each for term in terms for each in term.dropped))
+
+    def until(self, t: float) -> "Problem":
+        """The same problem, from its start to the time `t`. T keeps its value in the coefficients.
+
+        Raises:
+            InputError: Unless `t` is after the start, and no later than the end.
+        """
+        if not self.start < real_number(t) <= self.span.stop:
+            raise InputError(f"the time {shown(t)} is not after the start and within {self.span}")
+        return self._with(time=Span.over([self.start, t]).time) if t < self.span.stop else self
+
+    def titled(self, title: str) -> "Problem":
+        """The same problem under another `title`."""
+        return self._with(title=title)
+
+    def _with(self, **changes: object) -> "Problem":
+        """Unlike `attrs.evolve`, this does not read the terms again."""
+        changed = copy.copy(self)
+        for name, value in changes.items():
+            object.__setattr__(changed, name, value)
+        return changed
 
     def hamiltonian(self, t: float) -> NDArray[np.complex128]:
         """The dense H at time `t` in the lab frame, with the frame included."""

@@ -10,11 +10,13 @@ from bloqs.pauli_strings import anticommuting_pair, string_text
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Coefficient
 from magnus_ft.problem.coefficients.complex_valued import (
+    ZERO,
     ComplexCoefficient,
     Value,
     as_value,
     parts_of,
 )
+from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.opaque import Opaque, RealOrImaginary, break_points, name_of
 from magnus_ft.problem.coefficients.probes import probe_times
 from magnus_ft.problem.coefficients.sampling import left_out
@@ -22,23 +24,42 @@ from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.tracing import formula_of
 from magnus_ft.problem.coefficients.validity import check_size, check_values
 from magnus_ft.problem.limits import MAX_TERMS
-from magnus_ft.problem.operators.hermitian import Summand, check_hermitian, hermitian_part
+from magnus_ft.problem.operators.block_tables import as_block
+from magnus_ft.problem.operators.hermitian import (
+    Summand,
+    check_hermitian,
+    dropped_by_hermitian_part,
+    hermitian_part,
+)
 from magnus_ft.problem.operators.operator import Operator
+from magnus_ft.problem.operators.pauli_only import PauliOnly
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
 from magnus_ft.problem.parsing.coefficient_text import Names, constant_value, parse_value
 from magnus_ft.problem.parsing.operator_text import expand_operator
+from magnus_ft.problem.parsing.parameters import checked_qubits, checked_sites
 from magnus_ft.problem.parsing.sympy_expression import sympy_value
+from magnus_ft.problem.sites.levels import Sites
 from magnus_ft.support.faults import Faults, plain, shown, warn
 
 TERM_KEYS = ("coefficient", "operator", "add_conjugate")
+_QUBITS = Sites()
+_IMPORTERS = ("qutip", "openfermion", "cirq", "qiskit", "pennylane", "pulser")
 
 
 @attrs.frozen
 class Term:
-    """A real `coefficient` of time, times a constant Hermitian `operator`."""
+    """One term of a Hamiltonian.
+
+    Attributes:
+        coefficient: A real function of time.
+        operator: A constant Hermitian operator.
+        dropped: What was left out of H as it was read. The first term carries it, so that it stays
+            with the terms when they go into another problem. It takes no part in equality.
+    """
 
     coefficient: Coefficient
     operator: Operator
+    dropped: tuple[Dropped, ...] = attrs.field(default=(), eq=False, kw_only=True, repr=False)
 
 
 @attrs.frozen
@@ -50,12 +71,16 @@ class TermContext:
         span: None if the time or the start is faulty, and so already reported.
         breaks: The times at which the Python functions jump.
         time_symbol: The name of the time in sympy expressions.
+        qubits: The number of qubits, if the user set it.
+        sites: What an index in an operator counts.
     """
 
     names: Names
     span: Span | None
     breaks: tuple[float, ...] = ()
     time_symbol: str = "t"
+    qubits: int | None = None
+    sites: Sites = _QUBITS
 
     @classmethod
     def of(
@@ -69,6 +94,24 @@ class TermContext:
         with faults.at("breaks"):
             points = break_points(breaks)
         return cls(names, span, points)
+
+    def sized(self, qubits: object, levels: object, faults: Faults) -> "TermContext":
+        """With the user's `qubits` and `levels`, which may be None. Faults go to `faults`."""
+        width, sites = None, _QUBITS
+        if qubits is not None:
+            with faults.at("qubits"):
+                width = checked_qubits(qubits, self.names)
+        if levels is not None:
+            # If they are faulty, the operators are still read, to find their own faults.
+            sites = Sites(is_given=True)
+            with faults.at("levels"):
+                sites = checked_sites(levels, self.names, width)
+        return attrs.evolve(self, qubits=width, sites=sites)
+
+    @property
+    def time(self) -> float:
+        """The duration T."""
+        return self.names["T"].real
 
     @property
     def start(self) -> float:
@@ -109,18 +152,41 @@ def _from_function(function: Opaque, span: Span | None) -> Value:
     return ComplexCoefficient(*(attrs.evolve(function, function=part) for part in parts))
 
 
-def as_operator(value: object, names: Names, qubits: int | None) -> ComplexPauliSum:
-    """`value`, which may be text in `names`, as an operator that fits on `qubits`."""
+def as_operator(
+    value: object, names: Names, qubits: int | None, sites: Sites = _QUBITS
+) -> ComplexPauliSum:
+    """`value`, which may be text in `names` and on `sites`, as an operator that fits `qubits`."""
     if isinstance(value, str):
-        value = ComplexPauliSum.of(expand_operator(value, names).items())
+        value = ComplexPauliSum.of(expand_operator(value, names, sites).items())
     elif isinstance(value, PauliSum):
         value = ComplexPauliSum(value)
     if not isinstance(value, ComplexPauliSum):
+        refuse_foreign_objects([value])
         raise InputError(
             f"{shown(value)} is no operator; give text such as 'X0 + Z0 Z1' or a PauliSum"
         )
     check_fits(value.qubits, qubits)
     return value
+
+
+def library_of(value: object) -> str:
+    """The name of the package that defines the type of `value`."""
+    return type(value).__module__.partition(".")[0]
+
+
+def refuse_foreign_objects(terms: object) -> None:
+    """Names the importer to use if `terms`, or a list or pair in them, is another library's."""
+    listed = terms if isinstance(terms, list | tuple) else [terms]
+    for term in listed:
+        for part in term if isinstance(term, list | tuple) and len(term) == 2 else [term]:
+            # QuTiP's coefficients are functions like any other.
+            if (library := library_of(part)) in _IMPORTERS and "Coefficient" not in type(
+                part
+            ).__name__:
+                raise InputError(
+                    f"the Hamiltonian holds a {type(part).__name__} of {library}; give it to "
+                    f"magnus_ft.problem.from_{library} instead"
+                )
 
 
 def check_fits(needed: int, qubits: int | None) -> None:
@@ -132,13 +198,17 @@ def check_fits(needed: int, qubits: int | None) -> None:
         )
 
 
-def as_frame(value: object, names: Names, qubits: int | None) -> PauliSum | None:
-    """The frame `value`, read with `names` and `qubits` as by `as_operator`, or None if zero.
+def as_frame(
+    value: object, names: Names, qubits: int | None, sites: Sites = _QUBITS
+) -> PauliSum | None:
+    """The frame `value`, read with `names`, `qubits` and `sites` as a term's operator, or None.
 
     Raises:
         InputError: If it is not Hermitian, or two of its strings do not commute.
     """
-    frame = as_operator(value, names, qubits).hermitian()
+    if block := as_block(value, names, qubits):
+        PauliOnly.FRAME.strings(block)
+    frame = as_operator(value, names, qubits, sites).hermitian()
     if pair := anticommuting_pair([string for string, _ in frame.terms]):
         first, second = map(string_text, pair)
         raise InputError(
@@ -165,7 +235,6 @@ def unpacked(term: Mapping[str, object], faults: Faults, place: str) -> tuple[ob
 def read_summands(
     terms: Sequence[object],
     context: TermContext,
-    qubits: int | None,
     faults: Faults,
     read_coefficient: Callable[[object], object] = lambda value: value,
     read_operator: Callable[[object], object] = lambda value: value,
@@ -174,8 +243,7 @@ def read_summands(
 
     Args:
         terms: Pairs, tables and `Term`s.
-        context: The parameters and the span.
-        qubits: The number of qubits, if the user set it.
+        context: The parameters, the span and the sites.
         faults: Collects what is wrong.
         read_coefficient: Turns a table that names a file, say, into a coefficient.
         read_operator: The same for an operator.
@@ -195,9 +263,14 @@ def read_summands(
         with faults.at(f"{place}, coefficient"):
             coefficient = as_coefficient(read_coefficient(pair[0]), context)
         with faults.at(f"{place}, operator"):
-            operator = as_operator(read_operator(pair[1]), context.names, qubits)
+            value = read_operator(pair[1])
+            if block := as_block(value, context.names, context.qubits):
+                check_fits(block.qubits, context.qubits)
+                value = PauliSum()
+            operator = as_operator(value, context.names, context.qubits, context.sites)
         if coefficient is not None and operator is not None:
-            summands.append(Summand(number, coefficient, operator, add_conjugate))
+            dropped = term.dropped if isinstance(term, Term) else ()
+            summands.append(Summand(number, coefficient, operator, add_conjugate, block, dropped))
     return summands
 
 
@@ -214,6 +287,9 @@ def hermitian_terms(
         with faults.at(""):
             check_hermitian(summands, context.span)
             terms = tuple(Term(*pair) for pair in hermitian_part(summands))
+            if dropped := tuple(dropped_by_hermitian_part(summands, context.span)):
+                first, *others = terms or [Term(ZERO, PauliSum())]
+                terms = (attrs.evolve(first, dropped=dropped), *others)
         if warns and (message := left_out((term.coefficient for term in terms), context.span)):
             warn(message)
     return terms

@@ -63,8 +63,11 @@ class Faults:
 
     def raise_any(self, source: str = "") -> None:
         """Raises one `InputError` with all the faults, if there are any, after `source`."""
-        if not self.messages:
-            return
+        if self.messages:
+            raise self.error(source)
+
+    def error(self, source: str = "") -> InputError:
+        """The one error that holds all the faults, after `source`."""
         prefix = f"{source}: " if source else ""
         count = len(self.messages)
         lines = [f"{count} faults", *(f"  - {line}" for line in self.messages[:_MOST_SHOWN])]
@@ -72,7 +75,7 @@ class Faults:
             lines.append(f"  and {count - _MOST_SHOWN} more")
         error = PlacedInputError(prefix + (self.messages[0] if count == 1 else "\n".join(lines)))
         error.messages = tuple(prefix + message for message in self.messages)
-        raise error
+        return error
 
 
 def warn(message: str) -> None:

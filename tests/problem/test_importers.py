@@ -78,7 +78,7 @@ def test_openfermion(tmp_path):
     ("text", "message"),
     [
         ("FermionOperator:\n1 [0^ 1]", "not Hermitian"),
-        ("BosonOperator:\n1 [0^ 0]", "truncated matrix"),
+        ("BosonOperator:\n1 [0^ 0]", "levels = 4"),
         ("QubitOperator:\n1 [X0] +\n1 [Q1]", "line 3: 'Q1'"),
         ("QubitOperator:\n1 [X0] +\n", "the end of the file"),
         ("QubitOperator:\n0.5j [X0]", "not Hermitian"),

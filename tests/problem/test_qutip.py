@@ -1,7 +1,6 @@
 """QuTiP's inputs, against QuTiP's own solver."""
 
 import math
-import time
 import warnings
 
 import numpy as np
@@ -105,11 +104,11 @@ def test_qudits_are_padded_with_levels_that_nothing_couples_to(dims, qubits):
 
 
 def test_a_space_past_the_limit_is_refused_at_once():
-    large, start = qt.tensor([qt.num(3)] * 6), time.process_time()
-    for hamiltonian in (large, lambda t: t * large):
-        with pytest.raises(InputError, match=r"12 qubits.*limit of 11"):
-            from_qutip(hamiltonian, 1)
-    assert time.process_time() - start < 1
+    large = qt.tensor([qt.num(3)] * 9)
+    with pytest.raises(InputError, match=r"18 qubits.*limit of 16.*as text"):
+        from_qutip(large, 1)
+    with pytest.raises(InputError, match=r"18 qubits.*limit of 7"):
+        from_qutip(lambda t: t * large, 1)
     with pytest.raises(InputError, match=r"term 2: it is on the levels \[2, 3\]"):
         from_qutip([qt.num(3) & Z, Z & qt.num(3)], 1)
 

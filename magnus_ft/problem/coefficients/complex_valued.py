@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import attrs
 import numpy as np
+from flint import acb
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients import constants
@@ -91,6 +92,20 @@ def as_value(value: object) -> Value:
         return Constant(value)
     number = complex_number(value)
     return from_parts(Constant(number.real), Constant(number.imag))
+
+
+def value_of_ball(ball: acb) -> Value:
+    """The constant at the centre of `ball`. A part that may be zero is taken as zero."""
+    parts = (ball.real, ball.imag)
+    return from_parts(*(Constant(0 if p.contains(0) else constants.centre_of(p)) for p in parts))
+
+
+def ball_of(value: Value) -> acb:
+    """The constant `value` as a ball."""
+    real, imag = parts_of(value)
+    if not isinstance(real, Constant) or not isinstance(imag, Constant):
+        raise InputError(f"{shown(str(value))} must be a constant; remove t from it")
+    return acb(constants.as_ball(real.value), constants.as_ball(imag.value))
 
 
 def real_only(value: Value, need: str) -> Coefficient:

@@ -31,13 +31,13 @@ def bounded(value: Fraction) -> Fraction:
     if _bits(value) <= _MOST_EXACT_BITS:
         return value
     with ctx.workprec(_WORKING_PRECISION):
-        return _rounded(_ball(value))
+        return centre_of(as_ball(value))
 
 
 def pi() -> Fraction:
     """Pi to `PRECISION` bits."""
     with ctx.workprec(_WORKING_PRECISION):
-        return _rounded(arb.pi())
+        return centre_of(arb.pi())
 
 
 def fold_power(base: Fraction, exponent: Fraction) -> Fraction:
@@ -54,7 +54,7 @@ def fold_power(base: Fraction, exponent: Fraction) -> Fraction:
         return bounded(base**exponent.numerator)
     sign = -1 if base < 0 and exponent.numerator % 2 else 1
     with ctx.workprec(_WORKING_PRECISION):
-        return sign * _rounded(_exp(_ball(exponent) * _ball(abs(base)).log()))
+        return sign * centre_of(_exp(as_ball(exponent) * as_ball(abs(base)).log()))
 
 
 def fold_function(name: str, argument: Fraction) -> Fraction:
@@ -68,15 +68,16 @@ def fold_function(name: str, argument: Fraction) -> Fraction:
             f"{name}({float(argument):g}) is not real; {name} needs {_DOMAINS[name][1]}"
         )
     with ctx.workprec(_WORKING_PRECISION):
-        ball = _ball(argument)
-        return _rounded(_exp(ball) if name == "exp" else getattr(ball, name)())
+        ball = as_ball(argument)
+        return centre_of(_exp(ball) if name == "exp" else getattr(ball, name)())
 
 
 def _bits(value: Fraction) -> int:
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
-def _ball(value: Fraction) -> arb:
+def as_ball(value: Fraction) -> arb:
+    """`value` as a ball, at flint's present precision."""
     return arb(fmpq(value.numerator, value.denominator))
 
 
@@ -84,7 +85,8 @@ def _exp(ball: arb) -> arb:
     return arb(0) if ball < -_MOST_EXACT_BITS else ball.exp()
 
 
-def _rounded(ball: arb) -> Fraction:
+def centre_of(ball: arb) -> Fraction:
+    """The centre of `ball` to `PRECISION` bits. Raises `InputError` past the range of doubles."""
     if not ball.is_finite():
         raise InputError(_TOO_LARGE)
     mantissa, exponent = (int(part) for part in ball.mid().man_exp())

@@ -74,6 +74,7 @@ class Switch(Coefficient):
 def switch(argument: Operand, below: Operand, at: Operand, above: Operand) -> Coefficient:
     """`below`, `at` or `above`, as `argument` is negative, zero or positive.
 
+    >>> from magnus_ft.problem import Time
     >>> print(switch(Time() - 1, 0, 0, Time()))
     (t if -1 + t > 0 else 0)
     """

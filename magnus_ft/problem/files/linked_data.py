@@ -18,6 +18,7 @@ from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum
 from magnus_ft.problem.parsing.coefficient_text import Names, constant_value
 from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.sites.levels import Sites
 from magnus_ft.problem.terms import TermContext, as_coefficient
 from magnus_ft.support.faults import Faults, FollowOnError, Table, shown
 
@@ -61,12 +62,14 @@ def read_sampled(table: Table, folder: Path, context: TermContext) -> Value:
     return product([result, carrier])
 
 
-def read_operator(table: Table, folder: Path) -> ComplexPauliSum:
-    """The operator in the file that `table` names, relative to `folder`."""
+def read_operator(table: Table, folder: Path, sites: Sites) -> ComplexPauliSum:
+    """The operator on `sites` in the file that `table` names, relative to `folder`."""
     faults = Faults()
     faults.check_keys("", table, ["file"])
     with faults.at(_label(table)):
-        operator = openfermion_operator(decode(read_bytes(_path(table, folder), MAX_TABLE_BYTES)))
+        operator = openfermion_operator(
+            decode(read_bytes(_path(table, folder), MAX_TABLE_BYTES)), sites
+        )
     faults.raise_any()
     return operator
 

@@ -4,8 +4,6 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-import attrs
-
 from magnus_ft.errors import InputError
 from magnus_ft.problem.files.decoding import decode, read_bytes
 from magnus_ft.problem.files.foreign import ForeignFileError, is_json, refuse_foreign_json
@@ -16,6 +14,7 @@ from magnus_ft.problem.files.problem_file import (
     overridden_time,
     parse_toml,
     read_document,
+    table_at,
 )
 from magnus_ft.problem.files.problem_json import problem_from_dict
 from magnus_ft.problem.importers.analog import from_analog_program
@@ -45,11 +44,30 @@ def load(path: str | os.PathLike[str], *, overrides: Mapping[str, float] | None 
     """
     source, faults = os.fspath(path), Faults()
     with faults.at(""):
-        is_example = source.startswith(_EXAMPLE_PREFIX)
-        file = example_path(source.removeprefix(_EXAMPLE_PREFIX)) if is_example else Path(source)
+        file = _file(source)
         problem = _read(file, overrides or {})
     faults.raise_any(source)
-    return problem
+    return problem if problem.title else problem.titled(file.stem)
+
+
+def experiment_table(path: str | os.PathLike[str]) -> dict[str, object]:
+    """Reads the [experiment] table of a problem file, which `load` ignores.
+
+    Args:
+        path: The file, or `example:NAME`.
+
+    Returns:
+        The table as plain data, unchecked. It is empty if the file has none or is not TOML.
+
+    Raises:
+        InputError: If the file cannot be read, or `experiment` is no table.
+    """
+    source, faults, table = os.fspath(path), Faults(), {}
+    with faults.at(""):
+        _, document = _opened(_file(source))
+        table = dict(table_at(document or {}, "experiment", faults))
+    faults.raise_any(source)
+    return table
 
 
 def example_names() -> tuple[str, ...]:
@@ -86,12 +104,18 @@ def _examples_folder() -> Path:
     return installed if installed.is_dir() else package.parent / "examples"
 
 
-def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
+def _file(source: str) -> Path:
+    is_example = source.startswith(_EXAMPLE_PREFIX)
+    return example_path(source.removeprefix(_EXAMPLE_PREFIX)) if is_example else Path(source)
+
+
+def _opened(file: Path) -> tuple[str, Table | None]:
+    """The text of a file, and its tables if it is TOML."""
     data = read_bytes(file, MAX_DOCUMENT_BYTES)
     try:
         text = decode(data, keeps_words=True)
         is_other_kind = is_json(text) or is_openfermion_text(text)
-        document = None if is_other_kind else parse_toml(text)
+        return text, None if is_other_kind else parse_toml(text)
     except InputError as error:
         if isinstance(error, ForeignFileError) or file.suffix.lower() not in _TABLE_SUFFIXES:
             raise
@@ -99,14 +123,16 @@ def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
             "a table of samples names no operator; write a problem file with a term such as "
             f'operator = "X0" and coefficient = {{file = "{file.name}", time = 1, value = 2}}'
         ) from None
+
+
+def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
+    text, document = _opened(file)
     if document is not None:
         return read_document(document, file.parent, overrides)
     if is_openfermion_text(text):
         _check_overrides(overrides)
         time = overridden_time(overrides, 1.0)
-        return Problem(
-            [(1, parse_openfermion(text))], time, start=overrides.get("start", 0), title=file.stem
-        )
+        return Problem([(1, parse_openfermion(text))], time, start=overrides.get("start", 0))
     return _read_json(parse_json(text), file, overrides)
 
 
@@ -120,8 +146,7 @@ def _read_json(document: Table, file: Path, overrides: Mapping[str, float]) -> P
         return problem_from_dict(document)
     _check_overrides(overrides, RYDBERG_OPTIONS)
     options: Table = {k: v for k, v in overrides.items() if k not in ("T", "time")}
-    problem = from_analog_program(document, time=overridden_time(overrides, None), **options)
-    return attrs.evolve(problem, title=file.stem)
+    return from_analog_program(document, time=overridden_time(overrides, None), **options)
 
 
 def _check_overrides(overrides: Mapping[str, float], known: tuple[str, ...] = ()) -> None:

@@ -1,13 +1,17 @@
-"""OpenFermion's qubit and fermion operators as text, read without OpenFermion."""
+"""OpenFermion's qubit, fermion and boson operators as text, read without OpenFermion."""
 
 import re
+from functools import partial
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.files.foreign import refuse_foreign_text
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
-from magnus_ft.problem.sites import ladder
+from magnus_ft.problem.sites.fermions import jordan_wigner, mapped_fermions
+from magnus_ft.problem.sites.ladder import mapped_bosons
+from magnus_ft.problem.sites.levels import Sites
 from magnus_ft.support.faults import Faults, shown
 
+_KINDS = ("QubitOperator", "FermionOperator", "BosonOperator")
 _HEADER = re.compile(r"\s*+([A-Za-z]{1,40}Operator):")
 _BARE_START = re.compile(r"\s*+[-(0-9][-+0-9.ej()]*+ \[[XYZ0-9^ ]*+\]")
 _TERM = re.compile(r"([^\[\]]*+)\[([^\[\]]*+)\]\s*+(\+|\Z)\s*+")
@@ -36,28 +40,25 @@ def parse_openfermion(text: str) -> PauliSum:
     >>> print(parse_openfermion("QubitOperator:\n(0.5+0j) [] +\n-1 [X0 Z2]"))
     0.5 I - X0 Z2
     """
-    return openfermion_operator(text).hermitian()
+    return openfermion_operator(text, Sites()).hermitian()
 
 
-def openfermion_operator(text: str) -> ComplexPauliSum:
-    """The operator in `text`, as for `parse_openfermion`, but Hermitian or not."""
+def openfermion_operator(text: str, sites: Sites) -> ComplexPauliSum:
+    """The operator in `text`, as for `parse_openfermion`, but on `sites` and Hermitian or not."""
     header = _HEADER.match(text)
-    if header and header[1] not in ("QubitOperator", "FermionOperator"):
-        raise InputError(
-            f"it holds a {header[1]}; give a QubitOperator or a FermionOperator, or give its "
-            "truncated matrix to from_matrix"
-        )
-    has_fermions = header[1] == "FermionOperator" if header else bool(_FIRST_LADDER.search(text))
+    kind = header[1] if header else "FermionOperator" if _FIRST_LADDER.search(text) else _KINDS[0]
+    if kind not in _KINDS:
+        raise InputError(f"it holds a {kind}; give a {', a '.join(_KINDS[:-1])} or a {_KINDS[-1]}")
     text = text.rstrip()
     position = len(text) - len(text[header.end() if header else 0 :].lstrip())
     line, faults = text.count("\n", 0, position) + 1, Faults()
     products, strings = [], []
     while match := _TERM.match(text, position):
         with faults.at(f"line {line}"):
-            if has_fermions:
+            if kind != "QubitOperator":
                 products.append((_ladders(match[2]), _weight(match[1])))
             else:
-                strings.append((_string(match[2]), _weight(match[1])))
+                strings.append((sites.on_qubits(_string(match[2])), _weight(match[1])))
         line += match[0].count("\n")
         position = match.end()
         if not match[3]:
@@ -68,7 +69,13 @@ def openfermion_operator(text: str) -> ComplexPauliSum:
         found = shown(rest) if rest else "the end of the file"
         faults.add(f"line {line}", f"found {found}; write terms as '0.5 [X0 Z1]', joined by +")
     faults.raise_any()
-    return ComplexPauliSum.of(ladder.mapped_fermions(products).items() if has_fermions else strings)
+    if kind == "QubitOperator":
+        return ComplexPauliSum.of(strings)
+    if kind == "BosonOperator":
+        return ComplexPauliSum.of(mapped_bosons(products, sites).items())
+    return ComplexPauliSum.of(
+        mapped_fermions(products, partial(jordan_wigner, sites=sites)).items()
+    )
 
 
 def _weight(text: str) -> complex:
@@ -84,7 +91,9 @@ def _ladders(text: str) -> list[tuple[int, int]]:
     for word in text.split():
         match = _LADDER.fullmatch(word)
         if not match:
-            raise InputError(f"{shown(word)} is no fermion; write a mode, with ^ to create one")
+            raise InputError(
+                f"{shown(word)} is no ladder operator; write a mode, with ^ to create one"
+            )
         factors.append((int(match[1]), len(match[2])))
     return factors
 

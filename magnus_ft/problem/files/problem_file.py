@@ -10,9 +10,12 @@ from typing import TypeVar
 from magnus_ft.errors import InputError
 from magnus_ft.problem.files.foreign import refuse_foreign_text
 from magnus_ft.problem.files.linked_data import read_operator, read_rydberg, read_sampled
+from magnus_ft.problem.operators.block_tables import is_block_table
+from magnus_ft.problem.operators.block_terms import with_commutator_norms
 from magnus_ft.problem.operators.hermitian import Summand
-from magnus_ft.problem.parsing.parameters import checked_qubits, resolve_names
+from magnus_ft.problem.parsing.parameters import resolve_names
 from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.sites.levels import Sites
 from magnus_ft.problem.terms import (
     TermContext,
     as_frame,
@@ -24,7 +27,19 @@ from magnus_ft.problem.terms import (
 from magnus_ft.support.faults import Faults, Table, shown, suggestion
 
 _Default = TypeVar("_Default")
-_KEYS = ("title", "time", "start", "qubits", "parameters", "terms", "frame", "rydberg")
+_KEYS = (
+    "title",
+    "time",
+    "start",
+    "qubits",
+    "levels",
+    "parameters",
+    "terms",
+    "frame",
+    "rydberg",
+    "commutator_norms",
+    "experiment",
+)
 # tomllib takes quadratic time and memory in the parts of a dotted key.
 _ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){100}""")
 
@@ -63,7 +78,7 @@ def read_document(document: Table, folder: Path, overrides: Mapping[str, float])
     if "rydberg" in document:
         # Without a time of its own the file takes the program's, which is known only afterwards.
         known = resolve_names(1.0 if time is None else time, parameters, Faults())
-        table = _table(document, "rydberg", faults)
+        table = table_at(document, "rydberg", faults)
         with faults.at("rydberg"):
             program = read_rydberg(
                 table,
@@ -74,31 +89,41 @@ def read_document(document: Table, folder: Path, overrides: Mapping[str, float])
         if time is None:
             time = program.time if program else 1.0
     names = resolve_names(time, parameters, faults)
-    context = TermContext.of(names, start, faults)
+    levels = document.get("levels")
+    context = TermContext.of(names, start, faults).sized(document.get("qubits"), levels, faults)
+    qubits, sites = context.qubits, context.sites
+    table_at(document, "experiment", faults)
     title = document.get("title", "")
     if not isinstance(title, str):
         faults.add("title", f"{shown(title)} is not text; put it in quotes")
-    qubits = None
-    if "qubits" in document:
-        with faults.at("qubits"):
-            qubits = checked_qubits(document["qubits"], names)
-    summands = _summands(document, folder, context, qubits, faults)
+    summands = _summands(document, folder, context, faults)
+    summands = with_commutator_norms(summands, document.get("commutator_norms"), names, faults)
     frame = program.frame if program else None
     if "frame" in document:
-        table = _table(document, "frame", faults)
+        table = table_at(document, "frame", faults)
         faults.check_keys("frame", table, ["operator"])
         with faults.at("frame"):
-            own = as_operator(_operator(table.get("operator"), folder), names, qubits).hermitian()
+            given = _operator(table.get("operator"), folder, sites)
+            own = as_operator(given, names, qubits, sites).hermitian()
             frame = as_frame(frame + own if frame else own, names, qubits)
     terms = hermitian_terms(summands, context, faults)
     if program:
         terms = program.terms + terms
         with faults.at("rydberg"):
             check_fits(program.qubits, qubits)
+            for atom in range(program.qubits):
+                sites.qubit_of(atom)
     faults.raise_any()
     total = names.pop("T")
     return Problem(
-        terms, total, start=context.start, qubits=qubits, frame=frame, title=title, parameters=names
+        terms,
+        total,
+        start=context.start,
+        qubits=qubits,
+        frame=frame,
+        title=title,
+        parameters=names,
+        levels=levels,
     )
 
 
@@ -112,7 +137,7 @@ def overridden_time(overrides: Mapping[str, float], default: _Default) -> float 
 def _overridden(
     document: Table, overrides: Mapping[str, float], faults: Faults
 ) -> tuple[object, object, dict[str, object]]:
-    time, parameters = document.get("time"), dict(_table(document, "parameters", faults))
+    time, parameters = document.get("time"), dict(table_at(document, "parameters", faults))
     if time == "T" and "T" in parameters:
         time = parameters.pop("T")
     check_overrides(overrides, [*parameters, "T", "start"], faults)
@@ -130,7 +155,8 @@ def check_overrides(overrides: Mapping[str, float], known: list[str], faults: Fa
             faults.add(f"cannot set {shown(name)}", f"there is no such parameter; {hint}")
 
 
-def _table(document: Table, key: str, faults: Faults) -> Table:
+def table_at(document: Table, key: str, faults: Faults) -> Table:
+    """The table at `key` of `document`, or an empty one. Any other value goes to `faults`."""
     table = document.get(key, {})
     if isinstance(table, dict):
         return table
@@ -142,7 +168,6 @@ def _summands(
     document: Table,
     folder: Path,
     context: TermContext,
-    qubits: int | None,
     faults: Faults,
 ) -> list[Summand]:
     tables = document.get("terms", [])
@@ -158,11 +183,17 @@ def _summands(
         return read_sampled(value, folder, context) if isinstance(value, dict) else value
 
     return read_summands(
-        tables, context, qubits, faults, read_coefficient, partial(_operator, folder=folder)
+        tables,
+        context,
+        faults,
+        read_coefficient,
+        partial(_operator, folder=folder, sites=context.sites),
     )
 
 
-def _operator(value: object, folder: Path) -> object:
+def _operator(value: object, folder: Path, sites: Sites) -> object:
     if value is None:
         raise InputError('it is missing; add a line such as operator = "Z0 Z1"')
-    return read_operator(value, folder) if isinstance(value, dict) else value
+    if isinstance(value, dict) and not is_block_table(value):
+        return read_operator(value, folder, sites)
+    return value

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+import attrs
+
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import (
     FUNCTIONS,
@@ -17,8 +19,10 @@ from magnus_ft.problem.coefficients.coefficient import (
     Sum,
     Time,
 )
+from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.switches import Switch
 from magnus_ft.problem.limits import MAX_EXPONENT, MAX_EXPRESSION_DEPTH
+from magnus_ft.problem.operators.block_tables import block_data, block_from
 from magnus_ft.problem.operators.operator import Operator
 from magnus_ft.problem.operators.pauli_sum import PauliSum
 from magnus_ft.problem.problem import Problem
@@ -26,7 +30,18 @@ from magnus_ft.problem.terms import Term
 from magnus_ft.support.faults import Faults, Table, real_number, shown
 
 FORMAT = 1
-_KEYS = ("format", "title", "time", "start", "qubits", "levels", "parameters", "terms", "frame")
+_KEYS = (
+    "format",
+    "title",
+    "time",
+    "start",
+    "qubits",
+    "levels",
+    "parameters",
+    "terms",
+    "frame",
+    "dropped",
+)
 # The picks that a switch can have, each with its number of branches.
 _SWITCHES = (([0, 0, 1], 2), ([0, 1, 0], 2), ([0, 1, 1], 2), ([0, 1, 2], 3))
 _FRACTION = re.compile(r"-?[0-9]{1,2000}(?:/[1-9][0-9]{0,2000})?")
@@ -44,6 +59,7 @@ def problem_to_dict(problem: Problem) -> dict[str, Any]:
     Raises:
         InputError: If a coefficient is a Python function.
     """
+    dropped = [[coefficient_data(each.coefficient), each.size] for each in problem.dropped]
     return {
         "format": FORMAT,
         "title": problem.title,
@@ -61,6 +77,7 @@ def problem_to_dict(problem: Problem) -> dict[str, Any]:
         # Only if they are used, so that other problems keep their checksums.
         **({"start": problem.start} if problem.start else {}),
         **({"levels": list(problem.levels)} if problem.levels else {}),
+        **({"dropped": dropped} if dropped else {}),
     }
 
 
@@ -94,7 +111,11 @@ def problem_from_dict(data: Table) -> Problem:
             )
     if data.get("frame") is not None:
         with faults.at("frame"):
-            frame = operator_from(data["frame"])
+            frame = pauli_sum_from(data["frame"])
+    with faults.at("dropped"):
+        if dropped := _dropped_from(data.get("dropped", [])):
+            first, *others = terms or [Term(Constant(0), PauliSum())]
+            terms = [attrs.evolve(first, dropped=dropped), *others]
     with faults.at("time"):
         time = real_number(data.get("time"))
     with faults.at("start"):
@@ -112,18 +133,23 @@ def problem_from_dict(data: Table) -> Problem:
     )
 
 
-def operator_data(operator: Operator) -> list[object]:
-    """`operator` as a list that holds the weight, letters and qubits of each string."""
+def operator_data(operator: Operator) -> object:
+    """`operator` as data. For a Pauli sum that is the weight, letters and qubits of each string."""
     if not isinstance(operator, PauliSum):
-        raise InputError(f"{operator} cannot be saved; give it as Pauli strings")
+        return block_data(operator, operator_data)
     return [
         [weight, "".join(letter for _, letter in string), [qubit for qubit, _ in string]]
         for string, weight in operator.terms
     ]
 
 
-def operator_from(data: object) -> PauliSum:
+def operator_from(data: object) -> Operator:
     """The operator whose `operator_data` is `data`."""
+    return block_from(data, operator_from) if isinstance(data, dict) else pauli_sum_from(data)
+
+
+def pauli_sum_from(data: object) -> PauliSum:
+    """The same as `operator_from`, for `data` that must be Pauli strings."""
     if not isinstance(data, list):
         raise _malformed(data, "operator")
     terms = []
@@ -182,6 +208,15 @@ def coefficient_from(data: object, depth: int = 1) -> Coefficient:
         case [str(name), argument] if name in FUNCTIONS:
             return Function(name, coefficient_from(argument, depth + 1))
     raise _malformed(data, "coefficient")
+
+
+def _dropped_from(data: object) -> tuple[Dropped, ...]:
+    if not isinstance(data, list):
+        raise _malformed(data, "list")
+    for entry in data:
+        if not isinstance(entry, list) or len(entry) != 2 or real_number(entry[1]) < 0:
+            raise _malformed(entry, "pair of a coefficient and a size")
+    return tuple(Dropped(coefficient_from(shape), float(size)) for shape, size in data)
 
 
 def _fraction(text: object) -> Fraction:

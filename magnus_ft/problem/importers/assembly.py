@@ -10,13 +10,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.coefficients.complex_valued import product
+from magnus_ft.problem.coefficients.complex_valued import ball_of, product
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.operators.hermitian import Summand
-from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
+from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum, WeightedFactors
 from magnus_ft.problem.parsing.parameters import resolve_names
+from magnus_ft.problem.parsing.sympy_expression import sympy_value
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.terms import TermContext, as_coefficient, hermitian_terms, unpacked
+from magnus_ft.problem.sites.levels import LevelsArgument, qubits_for
+from magnus_ft.problem.sites.weights import ball_arithmetic
+from magnus_ft.problem.terms import (
+    TermContext,
+    as_coefficient,
+    as_operator,
+    hermitian_terms,
+    unpacked,
+)
 from magnus_ft.support.faults import Faults, shown
 
 WeightedStrings = list[tuple[Any, Any]]
@@ -108,6 +117,7 @@ def assemble(
     context: TermContext,
     convert: Callable[[object], Converted],
     options: ProblemKeywords,
+    levels: LevelsArgument | None = None,
 ) -> Problem:
     """Builds an importer's problem.
 
@@ -116,6 +126,7 @@ def assemble(
         context: From `context_of`.
         convert: Converts one operator of the library, or refuses it.
         options: The keywords that are passed on to `Problem`.
+        levels: The user's own, for a library whose operators do not know theirs.
 
     Raises:
         InputError: With the faults of all the terms.
@@ -131,7 +142,7 @@ def assemble(
     frame = options.get("frame")
     with faults.at("frame"):
         if isinstance(frame, str):
-            frame = PauliSum.parse(frame, context.names)
+            frame = as_operator(frame, context.names, None, context.sites).hermitian()
         elif not isinstance(frame, PauliSum | None):
             converted.append(convert(frame))
             if any(inner != 1 for inner, _ in converted[-1].terms):
@@ -140,23 +151,28 @@ def assemble(
     terms = hermitian_terms(summands, context, faults)
     faults.raise_any()
     widths = [each.qubits for each in converted] + [each.operator.qubits for each in summands]
+    width = max(1, frame.qubits if frame else 0, *widths)
+    if levels is None and converted:
+        levels = converted[0].levels
+    elif levels is not None:
+        width = qubits_for(context.sites.covering(width))
     parameters = {name: value.real for name, value in context.names.items()}
     return Problem(
         terms,
         parameters.pop("T"),
         start=context.start,
-        qubits=options.get("qubits", max(1, frame.qubits if frame else 0, *widths)),
+        qubits=options.get("qubits", width),
         frame=frame,
         title=options.get("title", ""),
         parameters=parameters,
-        levels=converted[0].levels if converted else None,
+        levels=levels,
     )
 
 
 def by_time_dependence(
     strings: WeightedStrings,
     qubits: int,
-    to_paulis: Callable[[WeightedStrings], WeightedStrings] = list,
+    to_paulis: Callable[[WeightedStrings], WeightedFactors] = list,
 ) -> Converted:
     """Groups strings whose weights differ only by a number, which makes HAM-T cheaper.
 
@@ -171,7 +187,8 @@ def by_time_dependence(
         if not isinstance(weight, numbers.Complex) and hasattr(weight, "as_independent"):
             if weight.free_symbols:
                 weight, shape = weight.as_independent(*weight.free_symbols, as_Add=False)
-            weight = complex(weight)
+            with ball_arithmetic():
+                weight = ball_of(sympy_value(weight, {}, ""))
         groups[shape].append((string, weight))
     terms = [(shape, ComplexPauliSum.of(to_paulis(group))) for shape, group in groups.items()]
     return Converted(terms, qubits)

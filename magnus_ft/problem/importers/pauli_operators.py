@@ -3,9 +3,13 @@
 Each importer takes one operator, or a list of operators and (coefficient, operator) pairs.
 """
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+from flint import acb
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.opaque import Named, name_of
@@ -20,7 +24,9 @@ from magnus_ft.problem.importers.assembly import (
     context_of,
     wrong_type,
 )
+from magnus_ft.problem.importers.matrices import Decomposer
 from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.sites.weights import Weights, ball_arithmetic, operator_product
 from magnus_ft.support.faults import plain, shown
 
 if TYPE_CHECKING:
@@ -62,27 +68,25 @@ def from_cirq(
     used: set[Any] = {
         qubit for each in operators if isinstance(each, kinds) for qubit in each.qubits
     }
-    if qubit_order is None and all(isinstance(q, cirq.LineQubit) and q.x >= 0 for q in used):
-        indices: Mapping[object, int] = {qubit: qubit.x for qubit in used}
-    else:
-        indices = _numbered(sorted(used) if qubit_order is None else qubit_order)
-
-    def convert(operator: object) -> Converted:
-        if not isinstance(operator, kinds):
-            raise wrong_type(operator, "a cirq.PauliSum or cirq.PauliString")
-        strings = operator if isinstance(operator, cirq.PauliSum) else [operator]
-        return by_time_dependence(
-            [
-                (
-                    [(_index(indices, q), str(pauli)) for q, pauli in string.items()],
-                    string.coefficient,
-                )
-                for string in strings
-            ],
-            len(indices),
-        )
-
+    if qubit_order is None and not all(isinstance(q, cirq.LineQubit) and q.x >= 0 for q in used):
+        qubit_order = sorted(used)
+    convert = partial(converted_cirq, indices=_numbered(qubit_order))
     return assemble(entries, context_of(time, options, time_symbol), convert, options)
+
+
+def converted_cirq(operator: object, indices: Mapping[Hashable, int] | None) -> Converted:
+    """Converts Cirq's `operator`. Without `indices` for its qubits, `LineQubit(k)` is qubit k."""
+    import cirq
+
+    if not isinstance(operator, cirq.PauliSum | cirq.PauliString):
+        raise wrong_type(operator, "a cirq.PauliSum or cirq.PauliString")
+    if indices is None:
+        indices = {qubit: qubit.x for qubit in operator.qubits if isinstance(qubit, cirq.LineQubit)}
+    strings = [
+        ([(_index(indices, q), str(pauli)) for q, pauli in string.items()], string.coefficient)
+        for string in (operator if isinstance(operator, cirq.PauliSum) else [operator])
+    ]
+    return by_time_dependence(strings, len(indices))
 
 
 def from_qiskit(
@@ -101,7 +105,8 @@ def from_qiskit(
             pairs. Weights may hold a `Parameter`.
         time: The duration, or times of which the first and the last bound the interval.
         time_symbol: The name of the `Parameter` that is the time.
-        **options: Keywords of `Problem`. The frame may be an operator of Qiskit.
+        **options: Keywords of `Problem`. The frame may be an operator of Qiskit. In
+            `parameters`, a list gives the values of a `ParameterVector`.
 
     Returns:
         The problem.
@@ -109,31 +114,53 @@ def from_qiskit(
     Raises:
         InputError: If an operator is of another kind, or the sum is not Hermitian.
     """
-    from qiskit.circuit import ParameterExpression
+    entries = [
+        each._replace(coefficient=_unwrapped(each.coefficient)) for each in as_entries(hamiltonian)
+    ]
+    parameters: dict[str, float | str] = {}
+    for name, value in options.get("parameters", {}).items():
+        if np.ndim(value) == 1:
+            parameters |= {
+                f"{name}_{k}": entry for k, entry in enumerate(np.asarray(value).tolist())
+            }
+        else:
+            parameters[_plain_name(getattr(name, "name", name))] = value
+    options["parameters"] = parameters
+    context = context_of(time, options, _plain_name(time_symbol))
+    return assemble(entries, context, converted_qiskit, options)
+
+
+def converted_qiskit(operator: object) -> Converted:
+    """Converts Qiskit's `operator`."""
     from qiskit.quantum_info import Pauli, SparsePauliOp
 
-    def unwrapped(weight: object) -> object:
-        if not isinstance(weight, ParameterExpression):
-            return weight
-        return weight.sympify() if weight.parameters else weight.numeric()
-
-    def convert(operator: object) -> Converted:
-        if isinstance(operator, Pauli):
-            operator = SparsePauliOp(operator)
-        if not isinstance(operator, SparsePauliOp):
-            raise wrong_type(operator, "a SparsePauliOp")
-        return by_time_dependence(
-            [
-                (list(zip(qubits, letters, strict=True)), unwrapped(weight))
-                for letters, qubits, weight in operator.to_sparse_list()
-            ],
-            operator.num_qubits,
-        )
-
-    entries = [
-        each._replace(coefficient=unwrapped(each.coefficient)) for each in as_entries(hamiltonian)
+    if isinstance(operator, Pauli):
+        operator = SparsePauliOp(operator)
+    if not isinstance(operator, SparsePauliOp):
+        raise wrong_type(operator, "a SparsePauliOp")
+    strings = [
+        (list(zip(qubits, letters, strict=True)), _unwrapped(weight))
+        for letters, qubits, weight in operator.to_sparse_list()
     ]
-    return assemble(entries, context_of(time, options, time_symbol), convert, options)
+    return by_time_dependence(strings, operator.num_qubits)
+
+
+def _unwrapped(weight: object) -> object:
+    """A Qiskit expression as a number, or in sympy with the name `v_0` for an element `v[0]`."""
+    import sympy
+    from qiskit.circuit import ParameterExpression
+
+    if not isinstance(weight, ParameterExpression):
+        return weight
+    if not weight.parameters:
+        return weight.numeric()
+    expression = weight.sympify()
+    elements = expression.atoms(sympy.Indexed) or expression.free_symbols
+    return expression.xreplace({each: sympy.Symbol(_plain_name(str(each))) for each in elements})
+
+
+def _plain_name(name: str) -> str:
+    return re.sub(r"\[([0-9]+)\]$", r"_\1", name) if isinstance(name, str) else name
 
 
 def from_pennylane(
@@ -160,35 +187,7 @@ def from_pennylane(
     Raises:
         InputError: If a wire has no index, an operator cannot be read, or the sum is not Hermitian.
     """
-    from pennylane.pauli import PauliSentence, PauliWord, pauli_decompose
     from pennylane.pulse import ParametrizedHamiltonian
-
-    def convert(operator: "pennylane.operation.Operator") -> Converted:
-        is_bare = isinstance(operator, PauliSentence | PauliWord)
-        sentence = getattr(operator, "pauli_rep", None)
-        if sentence is None and getattr(operator, "has_matrix", False):
-            if len(operator.wires) > _MOST_WIRES_FOR_A_MATRIX:
-                raise wrong_type(operator, "it as a sum of Pauli words, as it has many wires")
-            sentence = pauli_decompose(
-                operator.matrix(), wire_order=operator.wires, pauli=True, check_hermitian=False
-            )
-        if sentence is None:
-            raise wrong_type(operator, "an operator that is a sum of Pauli words, or has a matrix")
-        if wire_order is None:
-            wires = (sentence if is_bare else operator).wires
-            indices = {wire: plain(wire) for wire in wires if isinstance(plain(wire), int)}
-        else:
-            indices = _numbered(wire_order)
-        return by_time_dependence(
-            [
-                (
-                    [(_index(indices, wire), letter) for wire, letter in word.items()],
-                    complex(weight),
-                )
-                for word, weight in sentence.items()
-            ],
-            max(indices.values(), default=0) + 1,
-        )
 
     if isinstance(hamiltonian, ParametrizedHamiltonian):
         entries = _pulse_entries(hamiltonian, [] if params is None else params)
@@ -196,7 +195,60 @@ def from_pennylane(
         entries = as_entries(hamiltonian)
     else:
         raise InputError("params: only a ParametrizedHamiltonian takes them; leave them out")
-    return assemble(entries, context_of(time, options), convert, options)
+    context = context_of(time, options)
+    convert = partial(converted_pennylane, indices=_numbered(wire_order), time=context.time)
+    return assemble(entries, context, convert, options)
+
+
+def converted_pennylane(
+    operator: object, indices: Mapping[Hashable, int] | None, time: float
+) -> Converted:
+    """Converts PennyLane's `operator`, in a problem of duration `time`.
+
+    Without `indices` for its wires, wire k is qubit k.
+    """
+    if indices is None:
+        wires = getattr(operator, "wires", ())
+        indices = {wire: plain(wire) for wire in wires if isinstance(plain(wire), int)}
+    with ball_arithmetic():
+        weights = _pennylane_weights(operator, indices, time)
+    return by_time_dependence(list(weights.items()), max(indices.values(), default=0) + 1)
+
+
+def _pennylane_weights(
+    operator: "pennylane.operation.Operator", indices: Mapping[Hashable, int], time: float
+) -> Weights:
+    """From the leaves up, since PennyLane's own expansion of a matrix drops weights below 1e-8."""
+    from pennylane.ops import Prod, SProd, Sum
+
+    weights_of = partial(_pennylane_weights, indices=indices, time=time)
+    if isinstance(operator, SProd):
+        return operator_product({(): acb(complex(operator.scalar))}, weights_of(operator.base))
+    if isinstance(operator, Prod):
+        return reduce(operator_product, map(weights_of, operator.operands), {(): acb(1)})
+    if isinstance(operator, Sum):
+        terms = [term for operand in operator.operands for term in weights_of(operand).items()]
+    elif (sentence := getattr(operator, "pauli_rep", None)) is not None:
+        terms = [
+            (
+                tuple((_index(indices, wire), letter) for wire, letter in word.items()),
+                acb(complex(w)),
+            )
+            for word, w in sentence.items()
+        ]
+    elif not getattr(operator, "has_matrix", False):
+        raise wrong_type(operator, "an operator that is a sum of Pauli words, or has a matrix")
+    elif len(operator.wires) > _MOST_WIRES_FOR_A_MATRIX:
+        raise wrong_type(operator, "it as a sum of Pauli words, as it has many wires")
+    else:
+        qubits = [_index(indices, wire) for wire in operator.wires]
+        local = Decomposer(time).weights(operator.matrix())
+        terms = [(tuple((qubits[k], letter) for k, letter in s), w) for s, w in local.items()]
+    total: Weights = {}
+    for factors, weight in terms:
+        string = tuple(sorted(factors))
+        total[string] = total.get(string, 0) + weight
+    return total
 
 
 def _pulse_entries(
@@ -219,8 +271,10 @@ def _pulse_entries(
     return [Entry(*pair) for pair in zip(coefficients, hamiltonian.ops, strict=True)]
 
 
-def _numbered(labels: Iterable[object]) -> dict[object, int]:
-    indices: dict[object, int] = {}
+def _numbered(labels: Iterable[Hashable] | None) -> dict[Hashable, int] | None:
+    if labels is None:
+        return None
+    indices: dict[Hashable, int] = {}
     for label in labels:
         if label in indices:
             raise InputError(f"{shown(label)} appears twice in the order; list each qubit once")
@@ -228,7 +282,10 @@ def _numbered(labels: Iterable[object]) -> dict[object, int]:
     return indices
 
 
-def _index(indices: Mapping[object, int], label: object) -> int:
+def _index(indices: Mapping[Hashable, int], label: Hashable) -> int:
     if label not in indices:
-        raise InputError(f"{shown(label)} has no index; list it in qubit_order or wire_order")
+        raise InputError(
+            f"{shown(label)} has no index; number it from 0, or list it in qubit_order or "
+            "wire_order"
+        )
     return indices[label]

@@ -1,8 +1,11 @@
 """QuTiP's operators, its list form and its functions of time."""
 
 import contextlib
+import inspect
+import math
 import numbers
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -22,11 +25,14 @@ from magnus_ft.problem.importers.assembly import (
     wrong_type,
 )
 from magnus_ft.problem.importers.matrices import Decomposer
+from magnus_ft.problem.limits import MAX_OPERATOR_FUNCTION_QUBITS
 from magnus_ft.problem.parsing.coefficient_text import Names, names_in, parse_value
 from magnus_ft.problem.parsing.parameters import is_parameter_name
 from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.sites.levels import Levels
 from magnus_ft.support.faults import Faults, complex_number, plain, real_number
 
+_OPEN_SYSTEMS = "open systems are not simulated; give only the Hamiltonian, for a closed system"
 _ORDERS = {0: "hold", 1: "linear", 3: "cubic"}
 
 
@@ -58,12 +64,14 @@ def from_qutip(
     """
     import qutip
 
+    if "c_ops" in options:
+        raise InputError(f"c_ops: {_OPEN_SYSTEMS}")
     # In single precision, a function of t would be too noisy to fit.
     arguments = {k: plain(v) if isinstance(v, np.number) else v for k, v in (args or {}).items()}
     own = options.get("parameters", {})
     options["parameters"] = {**_as_parameters(arguments), **own}
     context = context_of(time, options)
-    decomposer = Decomposer(context)
+    decomposer = Decomposer(context.time)
     grid = time if tlist is None and np.ndim(time) else tlist
 
     def coefficient(value: Any) -> object:
@@ -72,29 +80,29 @@ def from_qutip(
                 value, {k: v for k, v in arguments.items() if k not in own}, context.names
             )
         if callable(value) and not isinstance(value, Value):
-            # Older versions ignore args for a coefficient that is already built.
-            built = qutip.coefficient(value, args=arguments).replace_arguments(arguments)
-            return _function(built, name_of(value))
+            return _function(value, arguments)
         if np.ndim(value) == 0:
             return value
         if grid is None or plain(order) not in _ORDERS:
             raise InputError("an array of values needs tlist, and an order of 0, 1 or 3")
         return samples(grid, value, _ORDERS[plain(order)])
 
-    def dense(operator: object) -> np.ndarray:
-        if not isinstance(operator, qutip.Qobj) or not operator.isoper:
-            raise wrong_type(operator, "a Qobj operator")
-        decomposer.expect(tuple(operator.dims[0]))
-        return operator.full()
+    def matrix(operator: object) -> object:
+        entries, levels = qutip_matrix(operator)
+        decomposer.expect(levels)
+        return entries
 
     def convert(operator: object) -> Converted:
         if isinstance(operator, qutip.Qobj) or not callable(operator):
-            return decomposer.matrix(dense(operator))
-        try:
-            evolving = qutip.QobjEvo(operator, args=arguments)
-        except TypeError as error:
-            raise InputError(f"{error}; give a function from t to a Qobj operator") from error
-        return decomposer.function(Named(lambda t: dense(evolving(t)), name_of(operator)))
+            return decomposer.matrix(matrix(operator))
+        function = _with_arguments(operator, arguments)
+
+        def at(t: float) -> object:
+            # QuTiP's sums would drop every entry below 1e-14, whatever the units.
+            with qutip.CoreOptions(auto_tidyup=False):
+                return matrix(function(t))
+
+        return decomposer.function(Named(at, name_of(operator)), context)
 
     faults, entries = Faults(), []
     for number, (operator, value) in enumerate(_pairs(hamiltonian), start=1):
@@ -102,6 +110,25 @@ def from_qutip(
             entries.append(Entry(coefficient(value), operator))
     faults.raise_any()
     return assemble(entries, context, convert, options)
+
+
+def qutip_matrix(operator: object) -> tuple[object, Levels]:
+    """The dense or sparse matrix of the `Qobj` `operator`, and the levels of its sites."""
+    import qutip
+
+    if not isinstance(operator, qutip.Qobj):
+        raise wrong_type(operator, "a Qobj operator")
+    if operator.issuper:
+        raise InputError(f"it is a superoperator, such as a Liouvillian, but {_OPEN_SYSTEMS}")
+    if not operator.isoper:
+        raise InputError(f"this Qobj is of the type {operator.type!r}; give an operator")
+    levels, size = tuple(operator.dims[0]), operator.shape[0]
+    is_sparse = size > 2**MAX_OPERATOR_FUNCTION_QUBITS and hasattr(operator.data, "as_scipy")
+    # A space of restricted excitations, as from enr_destroy, is no product. It becomes one site.
+    return (
+        operator.data.as_scipy() if is_sparse else operator.full(),
+        levels if math.prod(levels) == size else (size,),
+    )
 
 
 def _pairs(hamiltonian: object) -> list[tuple[object, object]]:
@@ -152,7 +179,7 @@ def _as_parameters(arguments: Mapping[str, object]) -> dict[str, float]:
 
 
 def _formula(text: str, arguments: Mapping[str, object], names: Names) -> Value:
-    """As in QuTiP, an argument may be complex or a truth value, and may be called T."""
+    """As in QuTiP, an argument may be complex or a truth value, and may be called T or pi."""
     faults, values = Faults(), dict(names)
     for name in sorted(names_in(text) & arguments.keys()):
         value = plain(arguments[name])
@@ -164,11 +191,32 @@ def _formula(text: str, arguments: Mapping[str, object], names: Names) -> Value:
     return parse_value(text, values)
 
 
-def _function(coefficient: Callable[[float], complex], name: str) -> object:
+def _function(coefficient: Callable[..., complex], arguments: Mapping[str, object]) -> object:
     """A `QobjEvo` keeps a string unless it compiles it, and gives it back when it is pickled."""
-    if type(coefficient).__name__ == "StrFunctionCoefficient":
-        match coefficient.__reduce__():
-            case (_, (str(text), dict(arguments))):
+    function = _with_arguments(coefficient, arguments)
+    if type(function).__name__ == "StrFunctionCoefficient":
+        match function.__reduce__():
+            case (_, (str(text), dict(own))):
                 with contextlib.suppress(InputError):
-                    return _formula(text, arguments, {})
-    return Named(coefficient, name)
+                    return _formula(text, own, {})
+    return Named(function, name_of(coefficient))
+
+
+def _with_arguments(function: Any, arguments: Mapping[str, object]) -> Callable[[float], Any]:
+    """`function` of t alone. QuTiP's own wrappers would call it at t = 0, which may be a pole."""
+    import qutip
+
+    if isinstance(function, qutip.QobjEvo):
+        return partial(function, _args=dict(arguments))
+    if hasattr(function, "replace_arguments"):
+        return function.replace_arguments(dict(arguments))
+    try:
+        parameters = inspect.signature(function).parameters
+    except ValueError:
+        return function
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    style = qutip.settings.core["function_coefficient_style"]
+    if style == "dict" or (style == "auto" and list(parameters) == ["t", "args"] and not takes_any):
+        return lambda t: function(t, dict(arguments))
+    named = list(parameters)[1:]
+    return partial(function, **{k: v for k, v in arguments.items() if takes_any or k in named})

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from flint import acb, arb
 from numpy.typing import NDArray
 
 from bloqs.pauli_strings import PauliString, string_text
@@ -17,11 +18,15 @@ from magnus_ft.errors import InputError
 from magnus_ft.problem.limits import MAX_DENSE_QUBITS, MAX_PAULI_STRINGS, MAX_QUBITS
 from magnus_ft.problem.operators.operator import Operator
 from magnus_ft.problem.parsing.operator_text import expand_operator
-from magnus_ft.problem.sites.ladder import without_noise
+from magnus_ft.problem.sites.levels import Sites
+from magnus_ft.problem.sites.weights import NOISE, ball_arithmetic
 from magnus_ft.support.faults import plain, real_number, shown
 
 # Fermion-to-qubit maps leave imaginary parts of about this size, relative to the largest weight.
 _ROUNDING = 1e-14
+
+WeightedFactors = Iterable[tuple[Iterable[tuple[int, str]], complex | acb]]
+"""Pauli strings as pairs of a qubit and a letter in any order, each with a number or a ball."""
 
 
 @attrs.frozen(cache_hash=True, repr=False)
@@ -30,15 +35,18 @@ class PauliSum(Operator):
 
     Attributes:
         terms: Pairs of a Pauli string and its real weight, which is never zero.
+        rounding: Bounds the norm of what was lost in making the weights real doubles. A problem
+            charges it to the error. It takes no part in equality.
 
     >>> print(PauliSum.parse("(-1)**i Z[i] Z[j] for i, j in chain(3)") * 2)
     2 Z0 Z1 - 2 Z1 Z2
     """
 
     terms: tuple[tuple[PauliString, float], ...] = ()
+    rounding: float = attrs.field(default=0.0, eq=False, kw_only=True)
 
     @classmethod
-    def of(cls, terms: Iterable[tuple[Iterable[tuple[int, str]], complex]]) -> PauliSum:
+    def of(cls, terms: WeightedFactors) -> PauliSum:
         """The sum of `terms`, each a list of (qubit, letter) pairs and a weight.
 
         Raises:
@@ -50,9 +58,9 @@ class PauliSum(Operator):
     def parse(cls, text: str, parameters: Mapping[str, complex] | None = None) -> PauliSum:
         """Reads `text` such as "X0 - 0.25 Y0 Z2 + 2 I" or "g Z[i] Z[j] for i, j in ring(100)".
 
-        `parameters` gives the values of its names.
+        `parameters` gives the values of its names. An index is a qubit.
         """
-        return cls.of(expand_operator(text, parameters or {}).items())
+        return cls.of(expand_operator(text, parameters or {}, Sites()).items())
 
     @property
     def identity_weight(self) -> float:
@@ -64,7 +72,11 @@ class PauliSum(Operator):
         return max((string[-1][0] + 1 for string, _ in self.terms if string), default=0)
 
     def without_identity(self) -> PauliSum:
-        return PauliSum(self.terms[1:]) if self.identity_weight else self
+        return attrs.evolve(self, terms=self.terms[1:]) if self.identity_weight else self
+
+    def widened(self, rounding: float) -> PauliSum:
+        """The same strings, with more `rounding`."""
+        return attrs.evolve(self, rounding=self.rounding + rounding) if rounding else self
 
     def matrix(self, qubits: int | None = None) -> NDArray[np.complex128]:
         """The dense matrix on `qubits` qubits, with qubit 0 the most significant bit."""
@@ -89,7 +101,7 @@ class PauliSum(Operator):
     def __add__(self, other: PauliSum) -> PauliSum:
         if not isinstance(other, PauliSum):
             return NotImplemented
-        return PauliSum.of(self.terms + other.terms)
+        return PauliSum.of(self.terms + other.terms).widened(self.rounding + other.rounding)
 
     def __sub__(self, other: PauliSum) -> PauliSum:
         return self + -other
@@ -99,7 +111,10 @@ class PauliSum(Operator):
 
     def __mul__(self, factor: float) -> PauliSum:
         factor = real_number(factor)
-        return PauliSum.of((string, weight * factor) for string, weight in self.terms)
+        is_exact = abs(math.frexp(factor)[0]) == 0.5
+        scale = factor if is_exact else acb(factor)
+        scaled = PauliSum.of((string, weight * scale) for string, weight in self.terms)
+        return scaled.widened(self.rounding * abs(factor))
 
     __rmul__ = __mul__
 
@@ -122,28 +137,29 @@ class ComplexPauliSum(NamedTuple):
     imag: PauliSum = PauliSum()
 
     @classmethod
-    def of(cls, terms: Iterable[tuple[Iterable[tuple[int, str]], complex]]) -> ComplexPauliSum:
+    def of(cls, terms: WeightedFactors) -> ComplexPauliSum:
         """The sum of `terms`, as for `PauliSum.of`, but with any complex weights."""
-        merged: dict[PauliString, complex] = {}
-        for factors, weight in terms:
-            string = _canonical(factors)
-            merged[string] = merged.get(string, 0) + _weight(string, weight)
-            if len(merged) > MAX_PAULI_STRINGS:
-                raise InputError(f"the operator is past the limit of {MAX_PAULI_STRINGS:,} strings")
-        if not math.isfinite(sum(abs(w.real) + abs(w.imag) for w in merged.values())):
-            raise InputError("the weights add up to more than 1e308; rescale the units")
-        noise = _ROUNDING * max((abs(weight.real) for weight in merged.values()), default=0)
-        imag = []
-        if any(abs(weight.imag) > noise for weight in merged.values()):
-            merged = {string: without_noise(w, abs(w)) for string, w in merged.items()}
-            imag = sorted((string, w.imag) for string, w in merged.items() if w.imag)
-        real = sorted((string, w.real) for string, w in merged.items() if w.real)
-        return cls(PauliSum(tuple(real)), PauliSum(tuple(imag)))
+        merged: dict[PauliString, complex | acb] = {}
+        with ball_arithmetic():
+            for factors, given in terms:
+                string = _canonical(factors)
+                weight = _weight(string, given)
+                merged[string] = acb(merged[string]) + acb(weight) if string in merged else weight
+                if len(merged) > MAX_PAULI_STRINGS:
+                    raise InputError(
+                        f"the operator is past the limit of {MAX_PAULI_STRINGS:,} strings"
+                    )
+            return _rounded(merged)
 
     @property
     def qubits(self) -> int:
         """The highest index + 1."""
         return max(self.real.qubits, self.imag.qubits)
+
+    @property
+    def rounding(self) -> float:
+        """Bounds the norm of what rounding took from both parts."""
+        return self.real.rounding + self.imag.rounding
 
     def weights(self) -> dict[PauliString, complex]:
         """The complex weight of each string."""
@@ -160,7 +176,7 @@ class ComplexPauliSum(NamedTuple):
                 f"the weight {self.weights()[string]} of {string_text(string)} is not real, so the "
                 "operator is not Hermitian; if its conjugate is missing, add it"
             )
-        return self.real
+        return self.real.widened(self.imag.rounding)
 
 
 def _canonical(factors: Iterable[tuple[int, str]]) -> PauliString:
@@ -178,7 +194,32 @@ def _canonical(factors: Iterable[tuple[int, str]]) -> PauliString:
     return tuple(sorted(factor for factor in letters.items() if factor[1] != "I"))
 
 
-def _weight(string: PauliString, weight: complex) -> complex:
+def _rounded(weights: Mapping[PauliString, complex | acb]) -> ComplexPauliSum:
+    """Also drops the parts that look like the rounding of others, since each would cost gates."""
+    doubles = {string: complex(weight) for string, weight in weights.items()}
+    if not math.isfinite(sum(abs(w.real) + abs(w.imag) for w in doubles.values())):
+        raise InputError("the weights add up to more than 1e308; rescale the units")
+    noise = _ROUNDING * max((abs(weight.real) for weight in doubles.values()), default=0)
+    is_real = all(abs(weight.imag) <= noise for weight in doubles.values())
+    parts = []
+    for name in ("real", "imag"):
+        kept, lost = [], 0.0
+        for string, double in doubles.items():
+            part, exact = getattr(double, name), getattr(weights[string], name)
+            is_ball = isinstance(exact, arb)
+            is_noise = abs(part) < NOISE * abs(double) or (is_real and name == "imag")
+            if is_noise or (is_ball and exact.contains(0)):
+                part = 0.0
+            lost += float((exact - part).abs_upper()) if is_ball else abs(exact - part)
+            if part:
+                kept.append((string, part))
+        parts.append(PauliSum(tuple(sorted(kept)), rounding=lost))
+    return ComplexPauliSum(*parts)
+
+
+def _weight(string: PauliString, weight: complex | acb) -> complex | acb:
+    if isinstance(weight, acb):
+        return weight
     weight = weight if isinstance(weight, float | complex) else plain(weight)
     if not isinstance(weight, numbers.Complex) or not cmath.isfinite(weight):
         raise InputError(

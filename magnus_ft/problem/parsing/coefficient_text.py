@@ -156,7 +156,7 @@ class _Builder:
 
     def name(self, text: str) -> Value:
         module, _, name = text.rpartition(".")
-        if name in PI_NAMES:
+        if name in PI_NAMES and (module or name not in self.names):
             return Constant(constants.pi())
         if module:
             return apply("exp", 1)

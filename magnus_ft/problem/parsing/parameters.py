@@ -4,13 +4,14 @@ import contextlib
 import graphlib
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.vocabulary import RESERVED_FUNCTIONS
-from magnus_ft.problem.limits import MAX_QUBITS
+from magnus_ft.problem.limits import MAX_LEVELS, MAX_QUBITS
 from magnus_ft.problem.parsing.coefficient_text import PI_NAMES, constant_value, names_in
-from magnus_ft.support.faults import Faults, shown
+from magnus_ft.problem.sites.levels import Sites, checked_levels
+from magnus_ft.support.faults import Faults, plain, shown
 
 _RESERVED = ("t", "T", "time", "for", "in", *PI_NAMES, *RESERVED_FUNCTIONS)
 
@@ -85,3 +86,34 @@ def checked_qubits(qubits: object, names: Mapping[str, complex]) -> int:
             f"{shown(qubits)} is not allowed; use a whole number from 1 to {MAX_QUBITS:,}"
         )
     return int(count)
+
+
+def checked_sites(levels: object, names: Mapping[str, complex], qubits: int | None) -> Sites:
+    """The sites that `levels` describes.
+
+    Args:
+        levels: One number for all sites, a list with one for each, or a table of those for some
+            sites. Each number, and each site in a table, may be an expression.
+        names: The parameters.
+        qubits: The number of qubits, if the user set it. Those past a list are sites of their own.
+    """
+
+    def whole(value: object, least: int, most: int) -> int:
+        number = constant_value(value, names)
+        if not number.is_integer() or not least <= number <= most:
+            raise InputError(
+                f"{shown(value)} is not allowed; use a whole number from {least} to the limit, "
+                f"{most:,}"
+            )
+        return int(number)
+
+    if isinstance(levels, Mapping):
+        sizes = {whole(k, 0, MAX_QUBITS - 1): whole(v, 2, MAX_LEVELS) for k, v in levels.items()}
+        if len(sizes) < len(levels):
+            raise InputError(f"{shown(levels)} names a site twice; give each one number")
+        listed = [sizes.get(site, 2) for site in range(max(sizes, default=0) + 1)]
+        return Sites(checked_levels(listed), is_given=True)
+    if isinstance(levels, str) or not isinstance(plain(levels), Iterable):
+        return Sites((), whole(levels, 2, MAX_LEVELS), is_given=True)
+    listed = [whole(size, 1, MAX_LEVELS) for size in plain(levels)]
+    return Sites(checked_levels(listed), None if qubits is None else 2, is_given=True)

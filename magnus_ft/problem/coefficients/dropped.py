@@ -1,0 +1,20 @@
+"""The record of what reading a Hamiltonian has left out of it.
+
+One rule holds for all of `problem`: whatever is dropped or rounded is either recorded here, and so
+charged to the error by its size times the time, or refused. See docs/problem-file.md.
+"""
+
+from typing import NamedTuple
+
+from magnus_ft.problem.coefficients.coefficient import Coefficient
+
+# Weights that look like rounding are dropped, to save their gates, only if their size times the
+# duration is below this. It is a thousandth of the default error.
+NEGLIGIBLE = 1e-9
+
+
+class Dropped(NamedTuple):
+    """A part of the given H, Hermitian or not, whose norm is at most `size` |`coefficient`(t)|."""
+
+    coefficient: Coefficient
+    size: float
