@@ -51,10 +51,9 @@ def in_turn(matrices: Iterable[np.ndarray]) -> np.ndarray:
     return reduce(lambda earlier, later: later @ earlier, matrices)
 
 
-def identity_phase(model: Model, step: int = 0, steps: int = 1) -> complex:
-    """The phase that the identity term of `model` gives one `step` of so many `steps`."""
-    duration = Fraction(model.time) / steps
-    area = integral(model.identity, step * duration, (step + 1) * duration, model.time)
+def identity_phase(model: Model, start: Fraction, stop: Fraction) -> complex:
+    """The phase that the identity term of `model` gives from `start` to `stop`."""
+    area = integral(model.identity, start, stop, model.time)
     return complex(np.exp(-1j * float(area)))
 
 

@@ -67,7 +67,7 @@ def run(
     -1.0
     """
     require_plan(plan)
-    require_gates(plan.oracle, "simulate it")
+    require_gates(plan.oracle, "simulate it", plan.problem)
     qubits = plan.problem.qubits
     with_stand_ins = check_seconds(plan) if qubits <= MOST_QUBITS else np.inf
     if min(run_time.gate_seconds(plan.bloq, 1), with_stand_ins) > run_time.MOST_SECONDS:

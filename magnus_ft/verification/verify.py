@@ -17,6 +17,7 @@ from magnus_ft.support.faults import shown
 from magnus_ft.support.progress import progress
 from magnus_ft.verification import schedule_check as schedule
 from magnus_ft.verification import selection
+from magnus_ft.verification.block_claims import claim_checks
 from magnus_ft.verification.result import Verification
 from magnus_ft.verification.whole_plan import PlanChecks
 
@@ -51,7 +52,7 @@ def verify(subject: Problem | Plan, **options: Any) -> Verification:
     fixed = {name: value for name, value in options.items() if value is not None}
     problem = subject.problem if isinstance(subject, Plan) else subject
     oracle = subject.oracle if isinstance(subject, Plan) else fixed.get("oracle")
-    require_gates(oracle, "simulate it")
+    require_gates(oracle, "simulate it", problem)
     toy, real, notes = selection.select(subject, fixed)
     plan = toy or real
     assert plan is not None
@@ -71,7 +72,7 @@ def verify(subject: Problem | Plan, **options: Any) -> Verification:
     chosen = [name for name in ("order", "steps", "points") if not (is_given or name in fixed)]
     return Verification(
         plan=plan,
-        layers=results,
+        layers=(*claim_checks(problem), *results),
         success_probability=probability,
         notes=(
             *_choices(plan, chosen),

@@ -2,6 +2,7 @@
 
 import abc
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from functools import cache, cached_property
 from typing import ClassVar, Generic, TypeVar
 
@@ -94,7 +95,7 @@ class OracleChecks(Checks, abc.ABC, Generic[Step, Encoding]):
         yield from self.leaks(self.steps[0], type(first))
         ideal = references.in_turn(self.ideal_step(self.increments(each)) for each in on_grid)
         ideal = dense_model(model).frame_evolution(np.array(model.time)) @ ideal
-        ideal *= references.identity_phase(model)
+        ideal *= references.identity_phase(model, Fraction(0), Fraction(model.time))
         against = "the discretised evolution"
         bound = self.segment.error.oracle + self.series_error()
         yield CheckResult.of("product of steps", against, self.whole, ideal, self.every, bound)

@@ -40,12 +40,14 @@ class RotationChecks(Checks):
 
     def exponents(self, step: int) -> list[Exponent]:
         """The exponents of `step`, in the order in which they act."""
-        return self.method.formula(self.design).exponents(self.design.steps, step)
+        return self.method.formula(self.design).exponents(
+            self.design.mesh or self.design.steps, step
+        )
 
     def ideal_step(self, step: int) -> np.ndarray:
         """The product of the exact exponentials of `step`, with the phase of the identity term."""
         states = np.eye(2**self.segment.model.qubits)
-        phase = references.identity_phase(self.segment.model, step, self.design.steps)
+        phase = references.identity_phase(self.segment.model, *self.method.span(self.design, step))
         return phase * references.multiplied(self.operators, self.exponents(step), states)
 
     def step_check(
