@@ -53,21 +53,23 @@ def reflection_seconds(encoding: BlockEncodingRoutine, calls: int) -> float:
 
 
 def solver_seconds(model: Model, columns: int | None = None) -> float:
-    """The time for the ODE solver to find the propagator of `model`, or so many `columns` of it.
+    """The time for the ODE solver to find the propagator of `model`, or so many `columns` of it."""
+    return 60 * radians_of(model) * (3e-5 + product_seconds(model, columns))
 
-    It takes about 60 evaluations of H for each radian that the state or a coefficient turns.
-    """
+
+def radians_of(model: Model) -> float:
+    """About how far a state or a coefficient of `model` turns, which sets the work of a solver."""
     terms = (*model.lab_terms, Term(model.identity, PauliSum.parse("I")))
     enclosed = enclosed_hamiltonian(terms, model.time, model.qubits)
     lengths, sizes, slopes = enclosed.cells.lengths, *enclosed.cells.taylor.transpose(2, 0, 1)[:2]
     changes = lengths @ np.nan_to_num(slopes, posinf=0.0) / sizes.max(axis=0).clip(1e-300)
-    radians = lengths @ sizes @ enclosed.norms + changes.max()
-    return 60 * radians * (3e-5 + product_seconds(model, columns))
+    return lengths @ sizes @ enclosed.norms + changes.max()
 
 
 def product_seconds(model: Model, columns: int | None = None) -> float:
     """The time to multiply so many `columns`, or a whole matrix, by the H of `model`."""
-    strings = (string for term in model.lab_terms for string, _ in term.operator.terms)
+    sums = (term.operator for term in model.lab_terms if isinstance(term.operator, PauliSum))
+    strings = (string for operator in sums for string, _ in operator.terms)
     # A row of H has one entry for each way of flipping qubits, and the solver's sums cost eight.
     flips = {tuple(qubit for qubit, letter in string if letter != "Z") for string in strings}
     size = 2**model.qubits

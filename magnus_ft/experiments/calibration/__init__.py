@@ -1,0 +1,22 @@
+"""Simulated and extrapolated evidence: steps chosen by running a schedule on a state vector.
+
+Nothing found here is proved. The method is in docs/calibration.md. This package may import
+`planning`, `simulation` and all that lies below them.
+"""
+
+from magnus_ft.experiments.calibration.calibration import Calibrated, Calibration, SizeError
+from magnus_ft.experiments.calibration.exact import exact_curves
+from magnus_ft.experiments.calibration.extrapolation import NoFigure
+from magnus_ft.experiments.calibration.instance import MOST_QUBITS, Instance
+from magnus_ft.experiments.calibration.schedule_run import schedule_curves
+
+__all__ = [
+    "MOST_QUBITS",
+    "Calibrated",
+    "Calibration",
+    "Instance",
+    "NoFigure",
+    "SizeError",
+    "exact_curves",
+    "schedule_curves",
+]
