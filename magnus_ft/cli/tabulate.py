@@ -35,15 +35,16 @@ def tabulate(arguments: argparse.Namespace, planner: str) -> int:
     saved = saved_plan(arguments) if planner == "estimate" and not options else None
     problem = saved.problem if saved else load_problem(arguments)
     machine = machine_options(arguments)
-    from magnus_ft.costs.physical import physical_cost
     from magnus_ft.output.cost_tables import estimate_table
+    from magnus_ft.output.frontier import physical_costs
     from magnus_ft.output.text import estimate_text
 
     found = (
         magnus_ft.Estimate((saved,)) if saved else getattr(magnus_ft, planner)(problem, **options)
     )
-    on_hardware = found.plans if arguments.physical or machine else ()
-    physical = [physical_cost(plan, **machine) for plan in on_hardware]
+    # A saved plan is shown as it is, without a search for others.
+    on_hardware = arguments.physical or machine
+    physical = physical_costs(found, machine, search=not saved) if on_hardware else []
     if form and arguments.output:
         write_whole(arguments.output, estimate_table(found, form, physical))
     if arguments.json:

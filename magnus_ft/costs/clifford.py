@@ -4,6 +4,7 @@ Other counts are the same in every step. These are not, as a table lookup has a 
 its table, and an oracle's tables change from step to step.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,7 +14,9 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 from bloqs.evolution.product import Evolution
 from bloqs.framework import Controlled, Inverse, Routine, Size, unwrap
+from bloqs.framework.flatten import program_of
 from bloqs.framework.program import register_bits
+from bloqs.oracles.external import OpaqueGate
 from bloqs.primitives.grid import GridLookup
 from bloqs.primitives.lookup import Lookup
 from magnus_ft.costs.tally import MOST_GATES, callees_of, known_program, tally
@@ -26,7 +29,12 @@ _CNOTS_PER_BIT = 1 / 3
 
 
 class CliffordCount(NamedTuple):
-    """The two-qubit Clifford `gates`. Unless it `is_exact`, some steps stood for the others."""
+    """A count of two-qubit Clifford gates.
+
+    Attributes:
+        gates: The count.
+        is_exact: False if some steps stood for the others, or a Bloq has no known circuit.
+    """
 
     gates: int
     is_exact: bool
@@ -45,15 +53,18 @@ def typical_cliffords(blank: Bloq) -> float:
         empty_bits = len(table.table) * table.word_bitsize
     elif isinstance(table, GridLookup) and table.is_empty:
         empty_bits = table.hot_bitsize * sum(1 + 2 * len(bit.products) for bit in table.bits)
-    below = sum(times * typical_cliffords(callee) for callee, times in _callees(blank))
-    return _own_gates(blank) + below + _CNOTS_PER_BIT * empty_bits
+    if not (callees := _callees(blank)):
+        return _declared(blank).gates + _CNOTS_PER_BIT * empty_bits
+    below = sum(times * typical_cliffords(callee) for callee, times in callees)
+    return below + _CNOTS_PER_BIT * empty_bits
 
 
 @lru_cache(maxsize=65536)
 def _count(bloq: Bloq, most_steps: int) -> CliffordCount:
-    callees = _callees(bloq)
+    if not (callees := _callees(bloq)):
+        return _declared(bloq)
     below = [(_count(callee, most_steps), times) for callee, times in callees]
-    gates = _own_gates(bloq) + sum(count.gates * times for count, times in below)
+    gates = sum(count.gates * times for count, times in below)
     is_exact = all(count.is_exact for count, _ in below)
     whole = unwrap(bloq)
     # Under two controls, an evolution calls itself under one.
@@ -88,17 +99,20 @@ def _is_controlled(bloq: Bloq) -> bool:
 
 
 def _callees(bloq: Bloq) -> list[tuple[Bloq, Size]]:
-    """From the decomposition where that is known, as Qualtran's call graphs round Cliffords off."""
-    if isinstance(bloq, Routine) or (program := known_program(bloq)) is None:
-        return list(callees_of(bloq))
-    return [(call.bloq, call.times) for call in program]
+    """The calls in the decomposition of `bloq`. One that is not known has none."""
+    program = program_of(bloq, True) if isinstance(bloq, Routine) else known_program(bloq)
+    calls: Counter[Bloq] = Counter()
+    for call in program or ():
+        calls[call.bloq] += call.times
+    return list(calls.items())
 
 
 @lru_cache(maxsize=4096)
-def _own_gates(bloq: Bloq) -> int:
-    """1 for a two-qubit Clifford gate, or the count that a Bloq with no callees states."""
-    if isinstance(bloq, Routine) or register_bits(bloq) < 2 or _callees(bloq):
-        return 0
+def _declared(bloq: Bloq) -> CliffordCount:
+    """The count of a gate, or what the call graph says of a Bloq whose circuit is not known."""
+    if callees := callees_of(bloq):
+        return CliffordCount(sum(_declared(each).gates * int(n) for each, n in callees), False)
     counts = get_cost_value(bloq, QECGatesCost())
     # Qualtran gives the adjoint of And a measurement and a Clifford, which we count as part of it.
-    return 0 if counts.measurement else counts.clifford
+    is_free = register_bits(bloq) < 2 or counts.measurement
+    return CliffordCount(0 if is_free else int(counts.clifford), not isinstance(bloq, OpaqueGate))

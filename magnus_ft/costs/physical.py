@@ -84,7 +84,8 @@ class PhysicalCost:
         run_time: In seconds. It is an expected time if the T count is an expected one.
         failure_probability: Summed over all faults, at most 1. It is no part of a plan's error.
         factories: How many work side by side.
-        frontier: Layouts with ever more factories and qubits and ever less time, down to what the
+        cost: That of the circuit which it runs.
+        frontier: Layouts with ever more qubits and ever less time, down to what the
             circuit's depth allows. A layout in such a list has none of its own.
     """
 
@@ -95,6 +96,7 @@ class PhysicalCost:
     run_time: float
     failure_probability: float
     factories: int = 1
+    cost: Cost | None = attrs.field(default=None, eq=False, repr=False)
     frontier: list["PhysicalCost"] = attrs.field(factory=list, eq=False, repr=False)
 
     @property
@@ -110,17 +112,24 @@ class PhysicalCost:
     def to_dict(self) -> dict[str, Any]:
         """The `physical` entry of a plan in the command line's JSON."""
         own = attrs.asdict(self, recurse=False)
-        machine, frontier = attrs.asdict(own.pop("machine")), own.pop("frontier")
-        listed = {"frontier": [each.to_dict() for each in frontier]} if frontier else {}
-        return {**own, "meets_budget": self.meets_budget, **machine, **listed}
+        del own["machine"], own["cost"], own["frontier"]
+        own["meets_budget"] = self.meets_budget
+        if self.frontier or self.cost is None:
+            frontier = [each.to_dict() for each in self.frontier]
+            return {**own, **attrs.asdict(self.machine), "frontier": frontier}
+        circuit = {name: getattr(self.cost, name) for name in ("t_count", "depth")}
+        return {**own, "logical_qubits": self.cost.qubits, **circuit}
 
 
-def physical_cost(plan_or_cost: Planned | Cost, **machine: float) -> PhysicalCost:
+def physical_cost(
+    plan_or_cost: Planned | Cost, alternatives: Iterable[Planned | Cost] = (), **machine: float
+) -> PhysicalCost:
     """The layout with one factory and the fewest qubit-seconds that meets the failure budget.
 
     Args:
         plan_or_cost: A plan, or a `Cost` without symbols. If a cost has no depth, no two of its
             gates are taken to act at once.
+        alternatives: Other plans for the same job, such as narrower ones, for the frontier to span.
         machine: The keywords of `Machine`: `error_rate=1e-3`, `cycle_time=1e-6` and
             `failure_budget=0.01`.
 
@@ -142,7 +151,10 @@ def physical_cost(plan_or_cost: Planned | Cost, **machine: float) -> PhysicalCos
     alone = [run._replace(layers=0).layout(*each, factories=1) for each in budgets.items()]
     alone.sort(key=_least_first)
     near = (CCZ2TFactory(*each.factory_distances) for each in alone[:_KINDS_OF_FACTORY])
-    return attrs.evolve(alone[0], frontier=_frontier(run, {each: budgets[each] for each in near}))
+    layouts = _layouts(run, {each: budgets[each] for each in near})
+    others = (each for other in alternatives for each in physical_cost(other, **machine).frontier)
+    layouts += (each for each in others if each.meets_budget or not alone[0].meets_budget)
+    return attrs.evolve(alone[0], frontier=_pareto_front(layouts))
 
 
 def least_qubit_seconds(cost: Cost) -> float:
@@ -161,7 +173,7 @@ def rough_qubit_seconds(cost: Cost) -> float:
     )
 
 
-def pareto_front(layouts: Iterable[PhysicalCost]) -> list[PhysicalCost]:
+def _pareto_front(layouts: Iterable[PhysicalCost]) -> list[PhysicalCost]:
     """Those `layouts` that no other beats in both qubits and time, the smallest first."""
     front: list[PhysicalCost] = []
     for layout in sorted(layouts, key=lambda each: (each.physical_qubits, each.run_time)):
@@ -183,6 +195,7 @@ class _PacedBlock(SimpleDataBlock):
 class _Run(NamedTuple):
     """A circuit with so many `layers` of Toffoli and T gates, on a machine."""
 
+    cost: Cost
     algorithm: AlgorithmSummary
     layers: int
     machine: Machine
@@ -206,7 +219,7 @@ class _Run(NamedTuple):
                 # The T gates of rotations may all lie on the longest path.
                 layers = min(layers, gates.t * bool(cost.rotations) + cost.depth)
         algorithm = AlgorithmSummary(n_algo_qubits=cost.qubits, n_logical_gates=gates)
-        return cls(algorithm, layers, machine)
+        return cls(cost, algorithm, layers, machine)
 
     @property
     def errors(self) -> LogicalErrorModel:
@@ -246,6 +259,7 @@ class _Run(NamedTuple):
             run_time=model.n_cycles(algorithm) * machine.cycle_time,
             failure_probability=min(1.0, model.error(algorithm)),
             factories=factories,
+            cost=self.cost,
         )
 
     def busy_factories(self, factory: CCZ2TFactory, data_budget: float) -> set[int]:
@@ -256,16 +270,17 @@ class _Run(NamedTuple):
         return {max(1, math.floor(busy)), max(1, math.ceil(busy))}
 
 
-def _frontier(run: _Run, budgets: dict[CCZ2TFactory, float]) -> list[PhysicalCost]:
+def _layouts(run: _Run, budgets: dict[CCZ2TFactory, float]) -> list[PhysicalCost]:
+    """The leanest layout for each of several numbers of factories."""
     counts = run.busy_factories(*next(iter(budgets.items())))
     factories, most = 1, max(counts)
     while factories < most:
         counts.add(factories)
         factories = max(factories + 1, round(_MORE_FACTORIES * factories))
-    return pareto_front(
+    return [
         min((run.layout(*each, count) for each in budgets.items()), key=_least_first)
         for count in counts
-    )
+    ]
 
 
 def _least_first(layout: PhysicalCost) -> tuple[float, int]:

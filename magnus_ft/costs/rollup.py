@@ -105,7 +105,7 @@ class Cost:
 
     @cached_property
     def clifford_is_exact(self) -> bool:
-        """False if `clifford` is scaled up from a sample of the steps, or is of no circuit."""
+        """False if `clifford` is scaled up from some steps, or part of the circuit is unknown."""
         return clifford_count(self._circuit[0]).is_exact if self._circuit else False
 
     @cached_property

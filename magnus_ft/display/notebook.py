@@ -2,7 +2,14 @@
 
 from html import escape
 
-from magnus_ft.display.plan_tables import budget_table, plan_columns, plans_table, segments_table
+from magnus_ft.display.plan_tables import (
+    budget_table,
+    circuits_table,
+    method_column,
+    plan_columns,
+    plans_table,
+    segments_table,
+)
 from magnus_ft.display.problem_text import title
 from magnus_ft.display.summary import EstimateSummary, PlanSummary, caveats
 from magnus_ft.display.table import Table
@@ -16,15 +23,21 @@ def plan_html(plan: PlanSummary) -> str:
     costs = Table("", plan_columns([plan]), caveats([plan]))
     segments = [segments_table(plan)] if plan.segments else []
     return html_block(
-        title(plan.problem), plan.request, sentence, costs, budget_table(plan), *segments
+        title(plan.problem),
+        plan.request,
+        sentence,
+        costs,
+        circuits_table([plan]),
+        budget_table(plan),
+        *segments,
     )
 
 
 def estimate_html(estimate: EstimateSummary) -> str:
     """The recommendation of `estimate`, and a row for each plan."""
-    best = estimate.best
+    best, circuits = estimate.best, circuits_table(estimate.plans, method_column(estimate))
     return html_block(
-        title(best.problem), best.request, estimate.recommendation, plans_table(estimate)
+        title(best.problem), best.request, estimate.recommendation, plans_table(estimate), circuits
     )
 
 

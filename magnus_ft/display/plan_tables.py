@@ -72,6 +72,34 @@ def plans_table(estimate: EstimateSummary) -> Table:
     )
 
 
+def circuits_table(plans: Sequence[PlanSummary], leading: Sequence[Column] = ()) -> Table:
+    """What else it takes to state each of `plans` in a paper, after any `leading` columns."""
+    note = "Cliffords are two-qubit gates, and depth is an upper bound on the non-Clifford layers."
+    if not all(plan.cost.clifford_is_exact for plan in plans):
+        note += (
+            ' A count marked "about" is scaled up from a few steps, or lacks the gates of a Bloq '
+            "whose circuit is not known."
+        )
+    return Table(
+        "The circuits" if len(plans) > 1 else "The circuit",
+        [
+            *leading,
+            Column("order", [plan.order for plan in plans], str),
+            Column("scheme", [plan.scheme for plan in plans]),
+            Column("oracle", [plan.oracle_style for plan in plans]),
+            Column("segments", [len(plan.segments) or 1 for plan in plans], notation.count),
+            Column("steps", ["equal" if plan.equal_steps else "unequal" for plan in plans]),
+            Column("Cliffords", [plan.cliffords for plan in plans], str),
+            Column("depth", [plan.cost.depth for plan in plans], _depth),
+        ],
+        [note],
+    )
+
+
+def _depth(layers: int) -> str:
+    return notation.count(layers) if layers < 1e9 else notation.upper_bound(layers)
+
+
 def method_column(estimate: EstimateSummary) -> list[Column]:
     """The method of each plan of `estimate`, or no column if they are all of one."""
     names = [plan.heading for plan in estimate.plans]
@@ -115,6 +143,7 @@ def segments_table(plan: PlanSummary) -> Table:
             column("role", "role"),
             Column("method", [entry["construction"] or entry["method"] for entry in listed]),
             column("order", "order", str),
+            column("scheme", "scheme"),
             column("steps", "steps", notation.count),
             column("T gates", "t_count", notation.count),
             column("error", "error", notation.upper_bound),

@@ -5,12 +5,19 @@ from typing import Any
 
 from attrs import frozen
 
+from magnus_ft.costs.objective import Objective
 from magnus_ft.costs.rollup import Cost
 from magnus_ft.costs.synthesis import CostModel
-from magnus_ft.display.notation import counted, setting, upper_bound
+from magnus_ft.display.notation import count, counted, setting, upper_bound
+from magnus_ft.display.problem_text import title
 from magnus_ft.problem import Problem
 
-_AIMS = {"t_count": "", "queries": "the fewest queries", "volume": "the least T gates times qubits"}
+_AIMS = {
+    "t_count": "",
+    "queries": "the fewest queries",
+    "volume": "the least T gates times qubits",
+    "spacetime": "the least physical qubits times seconds",
+}
 
 
 @frozen(kw_only=True)
@@ -19,6 +26,7 @@ class PlanSummary:
 
     Attributes:
         problem, target, order, steps, points, degree, cost, cost_model, controlled: The plan's.
+        scheme, oracle_style, equal_steps: The plan's too.
         meets_error: Whether the total error is within the target.
         label: The kind of circuit in words, such as "sort-free Magnus circuit".
         errors: The bound on each source of error by its name, and last their `total`.
@@ -39,6 +47,9 @@ class PlanSummary:
     cost_model: CostModel
     controlled: bool
     meets_error: bool
+    scheme: str | None
+    oracle_style: str | None
+    equal_steps: bool
     label: str
     errors: Mapping[str, float]
     evidence: str
@@ -67,8 +78,9 @@ class PlanSummary:
     @property
     def size(self) -> str:
         """Such as "order 4 in 12 steps"."""
+        noun = "step" if self.equal_steps or self.segments else "unequal step"
         segments = f" and {len(self.segments):,} segments" if len(self.segments) > 1 else ""
-        return f"order {self.order} in {counted(self.steps, 'step')}{segments}"
+        return f"order {self.order} in {counted(self.steps, noun)}{segments}"
 
     @property
     def name(self) -> str:
@@ -91,20 +103,42 @@ class PlanSummary:
         }
         return f"{self.price}, with {known[self.evidence]} {upper_bound(self.errors['total'])}"
 
+    @property
+    def cliffords(self) -> str:
+        """The two-qubit Clifford gates, to three digits after "about" unless they are exact."""
+        gates = self.cost.clifford or 0
+        return count(gates) if self.cost.clifford_is_exact else f"about {count(gates, below=1e3)}"
+
+    def __str__(self) -> str:
+        cost, error = self.cost, upper_bound(self.errors["total"])
+        missed = "" if self.meets_error else ", which misses the target"
+        facts = {
+            "circuit": self.name,
+            "scheme": self.scheme,
+            "oracle": self.oracle_style
+            and f"{self.oracle_style}, {counted(cost.queries or 0, 'call')}",
+            "cost": self.price,
+            "Cliffords": f"{self.cliffords} on two qubits",
+            "depth": f"at most {counted(cost.depth or 0, 'layer')} of non-Clifford gates",
+            "error": f"{error} in {self.cost_model.distance}, {self.evidence}{missed}",
+        }
+        lines = (f"  {name:<10} {fact}" for name, fact in facts.items() if fact)
+        return "\n".join([f"{title(self.problem)}: {self.request}", *lines])
+
 
 @frozen(kw_only=True)
 class EstimateSummary:
     """The facts of an estimate that are shown to people, as `Estimate.summary` gives them.
 
     Attributes:
-        plans, best, best_index, minimize, left_out, narrow: The estimate's, with plans summarised.
+        plans, best, best_index, objective, left_out, narrow: The estimate's, with plans summarised.
         compares_methods: Whether the plans are of several methods, and not the orders of one.
     """
 
     plans: Sequence[PlanSummary]
     best: PlanSummary
     best_index: int | None
-    minimize: str
+    objective: Objective
     left_out: Sequence[tuple[str, str]]
     narrow: PlanSummary | None
     compares_methods: bool
@@ -112,7 +146,9 @@ class EstimateSummary:
     @property
     def recommendation(self) -> str:
         """It says "use" only of a plan that is the cheapest of every method."""
-        best, aim = self.best, _AIMS[self.minimize]
+        best, aim = self.best, _AIMS[self.objective.minimize]
+        if price := self.objective.clifford_cost:
+            aim = f"{aim or 'the lowest cost'} with a Clifford gate at {setting(price)} T"
         if not best.meets_error:
             return (
                 f"No plan meets the target error of {setting(best.target)}; the nearest is the "

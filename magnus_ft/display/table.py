@@ -33,7 +33,7 @@ _LATEX = {
 _TEXT_WIDTH, _LETTER_WIDTH, _COLUMN_GAP, _WIDEST_COLUMN = 345, 4.2, 6, 190
 
 _BLANK = ' class="blank"'
-_SCALED = re.compile(r"(-?[\d.]+)e(-?\d+)(.*)")
+_SCALED = re.compile(r"(\D*?)(-?[\d.]+)e(-?\d+)(.*)")
 
 
 @frozen
@@ -186,7 +186,8 @@ def _latex(text: str) -> str:
 
 def _latex_number(text: str) -> str:
     if scaled := _SCALED.fullmatch(text):
-        return rf"${scaled[1]} \times 10^{{{scaled[2]}}}${_latex(scaled[3])}"
+        before, digits, exponent, after = scaled.groups()
+        return rf"{_latex(before)}${digits} \times 10^{{{exponent}}}${_latex(after)}"
     if power := re.fullmatch(r"2\^(\d+)", text):
         return f"$2^{{{power[1]}}}$"
     return "--" if text == "-" else _latex(text)

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from magnus_ft.costs.breakdown import Breakdown
 from magnus_ft.costs.physical import PhysicalCost
 from magnus_ft.display import notation
-from magnus_ft.display.plan_tables import budget_table, method_column, plans_table, segments_table
+from magnus_ft.display.plan_tables import (
+    budget_table,
+    circuits_table,
+    method_column,
+    plans_table,
+    segments_table,
+)
 from magnus_ft.display.table import Column, Table
 from magnus_ft.planning.plans.estimate import Estimate
 
@@ -40,6 +46,30 @@ def physical_table(estimate: Estimate, costs: Sequence[PhysicalCost]) -> Table:
         ],
         _machine_notes(costs),
         estimate.best_index,
+    )
+
+
+def frontier_table(cost: PhysicalCost) -> Table:
+    """The layouts on the frontier of `cost`, with the one of fewest qubit-seconds marked."""
+    layouts = cost.frontier
+    circuits = [each.cost for each in layouts if each.cost]
+    least = min(layouts, key=lambda each: each.qubit_seconds)
+    notes = ["The fastest row is about what the depth allows, whatever the number of factories."]
+    if len({circuit.qubits for circuit in circuits}) > 1:
+        notes.append("Rows with fewer logical qubits are plans of the same method, by max_qubits.")
+    return Table(
+        "Physical qubits against run time, for the best plan",
+        [
+            Column("factories", [each.factories for each in layouts], notation.count),
+            Column("logical qubits", [each.qubits for each in circuits], notation.count),
+            Column("T gates", [each.t_count for each in circuits], notation.count),
+            Column("code distance", [each.code_distance for each in layouts], str),
+            Column("physical qubits", [each.physical_qubits for each in layouts], notation.count),
+            Column("run time", [each.run_time for each in layouts], notation.duration),
+            Column("note", ["least spacetime" if each is least else "" for each in layouts]),
+        ],
+        notes,
+        layouts.index(least),
     )
 
 
@@ -86,7 +116,13 @@ def estimate_table(estimate: Estimate, form: str, physical: Sequence[PhysicalCos
     if form == "csv":
         return records_table(estimate, physical).csv()
     summary = estimate.summary
-    tables = [plans_table(summary), budget_table(summary.best)]
+    tables = [
+        plans_table(summary),
+        circuits_table(summary.plans, method_column(summary)),
+        budget_table(summary.best),
+    ]
     tables += [segments_table(summary.best)] if summary.best.segments else []
-    tables += [physical_table(estimate, physical)] if physical else []
+    if physical:
+        best = physical[estimate.plans.index(estimate.best)]
+        tables += [physical_table(estimate, physical), frontier_table(best)]
     return "\n".join(map({"markdown": Table.markdown, "latex": Table.latex}[form], tables))

@@ -8,7 +8,7 @@ from magnus_ft.display import plan_tables
 from magnus_ft.display.problem_text import title
 from magnus_ft.display.summary import caveats
 from magnus_ft.display.table import Column, Table
-from magnus_ft.output.cost_tables import physical_table
+from magnus_ft.output.cost_tables import frontier_table, physical_table
 from magnus_ft.planning.plans.estimate import Estimate
 
 WIDTH = 100
@@ -24,12 +24,14 @@ def estimate_text(estimate: Estimate, physical: Sequence[PhysicalCost] = ()) -> 
         wrapped(title(best.problem), best.request + subject),
         _plan_lines(estimate),
         wrapped(summary.recommendation, *summary.alternatives, *caveats(summary.plans)),
+        titled(plan_tables.circuits_table(summary.plans, _short_names(estimate))),
         titled(plan_tables.budget_table(best)),
     ]
     if best.segments:
         blocks.append(titled(plan_tables.segments_table(best)))
     if physical:
         blocks.append(titled(physical_table(estimate, physical)))
+        blocks.append(titled(frontier_table(physical[estimate.plans.index(estimate.best)])))
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
@@ -40,8 +42,7 @@ def _plan_lines(estimate: Estimate) -> list[str]:
     used = {remark for each in remarks for remark in each}
     key = [f"{mark} {remark}" for remark, mark in _MARKS.items() if remark in used]
     if summary.compares_methods:
-        # The full names leave no room for the numbers.
-        leading.append(Column("method", [plan.construction or plan.method for plan in plans]))
+        leading += _short_names(estimate)
         magnus = [plan.construction for plan in plans if plan.construction]
         key += [f"(Magnus: {', '.join(magnus)})"] if magnus else []
     for exact_below in (1e9, 1e7, 1e5, 1e3):
@@ -51,6 +52,12 @@ def _plan_lines(estimate: Estimate) -> list[str]:
     else:
         lines = _closer(lines)
     return [*lines, *wrapped("   ".join(key))]
+
+
+def _short_names(estimate: Estimate) -> list[Column]:
+    """The column of methods, if they differ. Their full names leave no room for the numbers."""
+    names = [plan.construction or plan.method for plan in estimate.plans]
+    return [Column("method", names)] if estimate.summary.compares_methods else []
 
 
 def _closer(lines: list[str]) -> list[str]:

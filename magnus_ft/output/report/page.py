@@ -5,15 +5,16 @@ import html
 import re
 from typing import Any
 
+import attrs
 import jinja2
 from markupsafe import Markup
 
 from magnus_ft.costs.breakdown import breakdown
-from magnus_ft.costs.physical import physical_cost
 from magnus_ft.display import notation, plan_tables, problem_text
 from magnus_ft.display.summary import caveats
 from magnus_ft.display.table import Column, Table
 from magnus_ft.output import cost_tables
+from magnus_ft.output.frontier import physical_costs
 from magnus_ft.output.graphs import calls
 from magnus_ft.output.report import plots
 from magnus_ft.output.report.curves import Curves
@@ -36,7 +37,7 @@ def page(
     An `experiment`, if there is one, goes to the template of that name.
     """
     headline, best = found.headline, found.headline.best
-    physical = [physical_cost(plan, **machine) for plan in headline.plans]
+    physical = physical_costs(headline, machine, search=found.curves is not None)
     split, plotted = breakdown(best), traces(best.problem)
     return _template().render(
         found=found,
@@ -51,10 +52,9 @@ def page(
         tree=calls.call_tree(best, hidden_levels=_HIDDEN_LEVELS),
         graph=calls.call_graph(best).svg,
         graph_key=[*calls.KEY, calls.prices(best.cost_model)],
-        physical=next(
-            cost for cost, plan in zip(physical, headline.plans, strict=True) if plan is best
-        ),
+        physical=physical[headline.plans.index(best)],
         physical_table=cost_tables.physical_table(headline, physical),
+        frontier_plot=plots.frontier_plot(headline, physical),
         inputs=inputs,
         experiment=experiment,
         saved_name=SAVED_NAME,
@@ -77,7 +77,7 @@ def _points_table(curves: Curves) -> Table:
 def _with_every_subroutine(paper: Estimate) -> Plan:
     """The best plan, from order 3 up: below that, some subroutines have nothing to do."""
     higher = tuple(plan for plan in paper.plans if plan.order > 2)
-    return Estimate(higher, paper.minimize).best if higher else paper.plans[-1]
+    return attrs.evolve(paper, plans=higher).best if higher else paper.plans[-1]
 
 
 def _downward(tree: calls.Box) -> Markup:

@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from magnus_ft.costs.physical import PhysicalCost
 from magnus_ft.display import notation
 from magnus_ft.output.graphs.graphviz import INK, LINE
 from magnus_ft.output.plotting import COLOURS, Plot, plot_of
@@ -25,6 +26,9 @@ METHOD_STYLES = (
 
 # More segments than this would shade the plot evenly, so only their steps are drawn.
 _MOST_SHADED = 120
+
+# The frontier of a method this much slower than the best would squeeze the others into a corner.
+_FAR_SLOWER = 100
 
 
 def coefficient_plot(traces: Sequence[Trace], plan: Plan) -> Plot:
@@ -137,6 +141,47 @@ def error_plot(curves: Curves, best: Plan) -> Plot:
     return plot_of(draw, height=3.9)
 
 
+def frontier_plot(estimate: Estimate, costs: Sequence[PhysicalCost]) -> Plot | None:
+    """The frontiers in `costs` of the best plans of `estimate`, unless the best takes no time."""
+    best = costs[estimate.plans.index(estimate.best)]
+    if not best.run_time:
+        return None
+    shown = [
+        (plan, cost)
+        for plan, cost in zip(estimate.plans, costs, strict=True)
+        if cost is best
+        or (
+            estimate.across_methods
+            and plan.meets_error
+            and 0 < cost.run_time < _FAR_SLOWER * best.run_time
+        )
+    ]
+
+    def draw(axes: Axes, is_narrow: bool) -> None:
+        for plan, cost in shown:
+            own = [each for each in cost.frontier if each.cost is plan.cost]
+            narrower = [each for each in cost.frontier if each.cost is not plan.cost]
+            colour = _style(plan)["color"]
+            axes.plot(*_places(cost.frontier), color=colour, linestyle=":", linewidth=1.3)
+            dots = {**_style(plan), "markersize": 5.5, "linestyle": ""}
+            if own:
+                axes.plot(*_places(own), **dots, label=plan.summary.heading)
+            if narrower:
+                axes.plot(*_places(narrower), **dots, mfc="white", label="Its narrower plans")
+        axes.plot(*_places([best]), "o", ms=14, fillstyle="none", color=INK, label="One factory")
+        axes.set(xscale="log", yscale="log", xlabel="run time in seconds", ylabel="physical qubits")
+        axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter(ticker.EngFormatter(sep=""))
+        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
+        _add_legend(axes, is_narrow)
+
+    return plot_of(draw, height=3.9)
+
+
+def _places(layouts: Sequence[PhysicalCost]) -> tuple[list[float], list[float]]:
+    return [each.run_time for each in layouts], [float(each.physical_qubits) for each in layouts]
+
+
 def _style(plan: Plan) -> dict[str, Any]:
     colour, marker = METHOD_STYLES[METHODS.index(type(plan.builder)) % len(METHOD_STYLES)]
     return {"color": colour, "marker": marker}
@@ -151,6 +196,10 @@ def _finish_costs(axes: Axes, plans: Sequence[Plan], is_narrow: bool) -> None:
     axes.set_ylabel("T gates")
     axes.set_yscale("log" if all(plan.cost.t_count for plan in plans) else "symlog")
     axes.xaxis.set_minor_locator(ticker.NullLocator())
+    _add_legend(axes, is_narrow)
+
+
+def _add_legend(axes: Axes, is_narrow: bool) -> None:
     axes.margins(0.07, 0.09)
     axes.figure.legend(
         loc="outside upper center" if is_narrow else "outside right center",

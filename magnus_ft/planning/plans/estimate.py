@@ -77,7 +77,7 @@ class Estimate:
             plans=[plan.summary for plan in self.plans],
             best=self.best.summary,
             best_index=self.best_index,
-            minimize=self.minimize,
+            objective=self.objective,
             left_out=self.left_out,
             narrow=self.narrow.summary if self.narrow else None,
             compares_methods=self.across_methods or len(kinds) > 1,

@@ -3,6 +3,7 @@
 import math
 import numbers
 from bisect import bisect_right
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -23,7 +24,7 @@ from magnus_ft.errors import InputError
 from magnus_ft.planning.circuits.users_oracle import OracleCost, later_by, require_gates
 from magnus_ft.planning.design import Design, ErrorBudget
 from magnus_ft.planning.methods import method_class
-from magnus_ft.planning.methods.base import Method, SteppedMethod
+from magnus_ft.planning.methods.base import EVOLUTION, Method, SteppedMethod
 from magnus_ft.planning.plans.segment import Segment
 from magnus_ft.problem import Problem
 from magnus_ft.support.faults import shown
@@ -91,6 +92,21 @@ class Plan:
     def degree(self) -> int | None:
         """The highest degree of a polynomial that stands for an exponential, if there is one."""
         return self.design.degree
+
+    @property
+    def scheme(self) -> str | None:
+        """The table of weights that a compiled method follows, such as `BlanesMoan4`."""
+        return _listed(each.scheme for each in self.segments if each.role == EVOLUTION)
+
+    @property
+    def oracle_style(self) -> str | None:
+        """How the oracle holds H, such as `polynomial`, or None if there is no oracle."""
+        return _listed(each.oracle_style for each in self.segments)
+
+    @property
+    def equal_steps(self) -> bool:
+        """Whether the plan is one segment, whose steps are all of one length."""
+        return len(self.segments) == 1 and self.segments[0].design.mesh is None
 
     @cached_property
     def builder(self) -> Method:
@@ -212,10 +228,16 @@ class Plan:
         names = ("method", "construction", "bound", "order", "steps", "points", "degree")
         return {
             **{name: getattr(self, name) for name in (*names, "normalization")},
+            **{name: getattr(self, name) for name in ("scheme", "oracle_style", "equal_steps")},
             **attrs.asdict(self.cost),
+            **{
+                name: getattr(self.cost, name)
+                for name in ("clifford", "clifford_is_exact", "depth")
+            },
             "meets_error": self.meets_error,
             "certified": self.certified,
             "error": {**attrs.asdict(self.error), "total": self.error.total},
+            "error_norm": self.cost_model.distance,
             "synthesis": self.synthesis,
             "controlled": self.controlled,
             "segments": [segment.to_dict(self.problem.start) for segment in self.segments],
@@ -229,6 +251,9 @@ class Plan:
         unproved = "measured" if self.bound == "measured" else "uncertified"
         return PlanSummary(
             **{name: getattr(self, name) for name in (*same, "controlled", "meets_error")},
+            scheme=self.scheme,
+            oracle_style=self.oracle_style,
+            equal_steps=self.equal_steps,
             label=self.builder.label,
             errors={**attrs.asdict(self.error), "total": self.error.total},
             evidence="proved" if self.certified else unproved,
@@ -238,8 +263,16 @@ class Plan:
             notes=[*self.model.caveats, *filter(None, [self.problem.encoding])],
         )
 
+    def __str__(self) -> str:
+        return str(self.summary)
+
     def _repr_html_(self) -> str:
         return plan_html(self.summary)
+
+
+def _listed(names: Iterable[str | None]) -> str | None:
+    """Each name once, for segments that may differ."""
+    return ", ".join(dict.fromkeys(filter(None, names))) or None
 
 
 def require_plan(plan: object) -> None:

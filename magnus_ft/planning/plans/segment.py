@@ -1,4 +1,4 @@
-"""A stretch of time with equal steps of one circuit shape."""
+"""A stretch of time with steps of one circuit shape."""
 
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,7 @@ from magnus_ft.planning.methods.base import EVOLUTION, SteppedMethod
 
 @attrs.frozen(kw_only=True)
 class Segment:
-    """One stretch of a plan, with equal steps of one circuit shape.
+    """One stretch of a plan, with steps of one circuit shape.
 
     Attributes:
         start, stop: Its times, counted from the start of the problem. A kick or a frame takes none.
@@ -40,6 +40,18 @@ class Segment:
         """Its Hamiltonian."""
         return self.builder.model
 
+    @property
+    def scheme(self) -> str | None:
+        """The name of the table of weights that a compiled method follows."""
+        return getattr(self.design, "scheme", None)
+
+    @property
+    def oracle_style(self) -> str | None:
+        """How its oracle holds H: as in `OracleDesign`, or `constant` for one fixed sum."""
+        if self.design.oracle:
+            return self.design.oracle.style
+        return "constant" if self.design.degree else None
+
     @cached_property
     def evolution(self) -> Evolution:
         """Its circuit, with no control."""
@@ -59,6 +71,9 @@ class Segment:
             "stop": origin + self.stop,
             "role": self.role,
             **{name: getattr(self.design, name) for name in names},
+            "scheme": self.scheme,
+            "oracle_style": self.oracle_style,
+            "equal_steps": self.design.mesh is None,
             **attrs.asdict(self.cost),
             "error": self.error.total,
         }

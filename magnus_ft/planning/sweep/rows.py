@@ -20,6 +20,9 @@ COLUMNS: dict[str, type] = {
     **dict.fromkeys(("queries", "toffoli", "rotations", "t_count", "qubits"), int),
     **dict.fromkeys(("meets_error", "certified"), bool),
     **{f"error_{name}": float for name in (*attrs.fields_dict(ErrorBudget), "total")},
+    **dict.fromkeys(("scheme", "oracle_style"), str),
+    **dict.fromkeys(("clifford", "depth"), int),
+    "clifford_is_exact": bool,
     "message": str,
 }
 
