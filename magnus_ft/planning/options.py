@@ -153,8 +153,11 @@ class Options:
 
     @property
     def counts_qubits(self) -> bool:
-        """Whether a narrower circuit may be worth more T gates."""
-        return bool(self.max_qubits) or self.minimize in ("volume", "spacetime")
+        """Whether a narrower circuit may be worth more T gates. It has fewer Cliffords too."""
+        return bool(self.max_qubits or self.clifford_cost) or self.minimize in (
+            "volume",
+            "spacetime",
+        )
 
     @property
     def objective(self) -> Objective:

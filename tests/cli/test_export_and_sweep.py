@@ -7,6 +7,7 @@ import cirq
 import pytest
 
 from magnus_ft.cli.main import main
+from magnus_ft.output.file_formats import FORMATS
 
 QUICK = "example:landau_zener --set T=1 --method trotter --order 2"
 
@@ -83,3 +84,17 @@ def test_a_refusal_is_one_message_and_no_file(run, command, message):
     assert (status, out, list(Path().iterdir())) == (2, "", [])
     assert message in err
     assert err.count("\n") == 1
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_every_format_can_be_chosen_by_its_name_or_by_its_ending(run, name):
+    status, out, err = run(f"export {QUICK} --format {name}")
+    assert (status, err) == (0, "")
+    path = Path("out" + FORMATS[name].suffixes[0])
+    assert run(f"export {QUICK} -o {path}")[0] == 0 and path.read_text() == out
+
+
+def test_a_sweep_has_the_cliffords_the_depth_and_the_scheme(run):
+    (row,) = json.loads(run(f"sweep {QUICK} --over clifford-cost=0.25 --json")[1])["rows"]
+    assert (row["clifford"], row["clifford_is_exact"], row["depth"]) == (0, True, row["rotations"])
+    assert row["scheme"] and row["oracle_style"] is None

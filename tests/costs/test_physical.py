@@ -1,16 +1,18 @@
 import math
+from itertools import pairwise
 
 import pytest
 from qualtran.resource_counting import GateCounts
 from qualtran.surface_code import (
     CCZ2TFactory,
+    MultiFactory,
     SimpleDataBlock,
     get_ccz2t_costs,
     get_ccz2t_costs_from_grid_search,
 )
 
 import magnus_ft
-from magnus_ft.costs.physical import physical_cost
+from magnus_ft.costs.physical import least_qubit_seconds, physical_cost, rough_qubit_seconds
 from magnus_ft.costs.rollup import Cost
 from magnus_ft.errors import InputError
 
@@ -98,3 +100,55 @@ def test_an_impossible_machine_is_refused(name, value):
 def test_something_without_counts_is_refused():
     with pytest.raises(InputError, match="Give a Plan"):
         physical_cost(1000)
+
+
+def paced(layers, qubits=100):
+    return Cost(None, 10**6, 0, 4 * 10**6, qubits, synthesized_depth=layers)
+
+
+@pytest.mark.parametrize("layers", [10**6, 10**5, 10**3])
+def test_the_frontier_runs_from_one_factory_to_what_the_depth_allows(layers):
+    found = physical_cost(paced(layers), cycle_time=1e-3)
+    frontier, fastest = found.frontier, found.frontier[-1]
+    assert frontier[0] == found == physical_cost(cost(10**6), cycle_time=1e-3)
+    for smaller, larger in pairwise(frontier):
+        assert smaller.physical_qubits < larger.physical_qubits
+        assert smaller.run_time > larger.run_time
+    for each in frontier:
+        assert each.meets_budget and each.run_time >= layers * each.code_distance * 1e-3
+    assert fastest.run_time < 1.15 * layers * fastest.code_distance * 1e-3
+
+
+def test_a_point_with_several_factories_is_qualtrans_own():
+    point = physical_cost(paced(1000)).frontier[3]
+    summary = get_ccz2t_costs(
+        n_logical_gates=GateCounts(toffoli=10**6),
+        n_algo_qubits=100,
+        phys_err=1e-3,
+        cycle_time_us=1,
+        factory=MultiFactory(CCZ2TFactory(*point.factory_distances), 4),
+        data_block=SimpleDataBlock(point.code_distance),
+    )
+    assert (point.factories, point.physical_qubits) == (4, summary.footprint)
+    assert point.run_time == pytest.approx(3600 * summary.duration_hr)
+    assert point.failure_probability == pytest.approx(summary.failure_prob)
+
+
+def test_a_cost_with_no_depth_is_taken_as_serial():
+    assert physical_cost(cost(10**6)).frontier == physical_cost(paced(10**6)).frontier
+    stated = Cost(None, 10**6, 0, 4 * 10**6, 100, depth=10**5)
+    assert physical_cost(stated).frontier == physical_cost(paced(10**5)).frontier
+
+
+def test_the_frontier_spans_a_narrower_alternative_and_says_which_it_is():
+    wide, narrow = paced(10**5, qubits=1000), Cost(None, 2 * 10**6, 0, 8 * 10**6, 100)
+    found = physical_cost(wide, [narrow])
+    assert found == physical_cost(wide)
+    first, *_, last = found.to_dict()["frontier"]
+    assert (first["logical_qubits"], last["logical_qubits"]) == (100, 1000)
+
+
+@pytest.mark.parametrize("layers", [10**6, 10**4])
+def test_the_searchs_quick_spacetime_is_near_the_frontiers(layers):
+    ratio = rough_qubit_seconds(paced(layers)) / least_qubit_seconds(paced(layers))
+    assert 0.95 < ratio < 1.25

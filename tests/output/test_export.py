@@ -27,9 +27,10 @@ from bloqs.framework.to_cirq import layout, to_circuit
 from magnus_ft import InputError, OracleCost, Problem, export
 from magnus_ft.costs.rollup import tally
 from magnus_ft.costs.synthesis import UNITARY
-from magnus_ft.output.export import gridsynth
+from magnus_ft.output.export import export_circuit, gridsynth
 from magnus_ft.output.export.clifford_t import in_clifford_t
 from magnus_ft.output.export.qasm import qasm
+from magnus_ft.output.export.schedule_json import schedule_json
 from magnus_ft.simulation.blocks import block_of
 
 PROBLEM = Problem([("t", "X0"), (0.5, "Z0 Y1 + 0.7 I")], time=0.5)
@@ -238,3 +239,29 @@ def test_without_pygridsynth_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "pygridsynth", None)
     with pytest.raises(InputError, match=r"magnus-ft\[synthesis\]"):
         export(toy("trotter"), clifford_t=True)
+
+
+def test_a_control_is_the_first_register_of_openqasm():
+    plain, controlled = (
+        magnus_ft.plan(PROBLEM, **OPTIONS["trotter"], controlled=flag) for flag in (False, True)
+    )
+    circuit = qasm2.loads(export(controlled, format="qasm").text)
+    assert [register.name for register in circuit.qregs] == ["ctrl", "system"]
+    expected = cirq.block_diag(np.eye(4), plain.to_cirq().unitary())
+    np.testing.assert_allclose(Operator(circuit.reverse_bits()).data, expected, atol=1e-10)
+
+
+def test_any_circuit_is_written_with_its_measurements(tmp_path):
+    bloq = Listed(((gates.X, 0), (gates.CNOT, 0, 2)))
+    circuit = cirq.read_json(json_text=export_circuit(bloq, measured=["system"]).text)
+    assert cirq.sample(circuit).measurements["system"].tolist() == [[1, 0, 1]]
+    export_circuit(bloq, tmp_path / "run.qasm", measured=["system"])
+    assert qasm2.load(tmp_path / "run.qasm").count_ops() == {"x": 1, "cx": 1, "measure": 3}
+    with pytest.raises(InputError, match="holds a plan, not a circuit"):
+        export_circuit(bloq, format="schedule")
+
+
+def test_a_schedule_can_be_placed_on_the_qubits_of_a_larger_system():
+    placed = json.loads(schedule_json(toy("trotter"), [7, 4], 9))
+    assert placed["qubits"] == 9
+    assert {string for each in placed["operators"] for _, string in each} == {"X7", "Y4 Z7"}

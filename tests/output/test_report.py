@@ -22,7 +22,7 @@ from magnus_ft.problem.files.problem_json import problem_from_dict
 from tests.output.samples import AWKWARD, plan, problem
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
-SECTIONS = "hamiltonian methods orders breakdown budget graph physical paper inputs"
+SECTIONS = "hamiltonian methods orders circuits breakdown budget graph physical paper inputs"
 RAMP = Problem([("t", "X0"), (1, "Z0")], time=1, title=AWKWARD, parameters={"a": 2})
 
 
@@ -53,6 +53,8 @@ def test_it_opens_with_the_recommendation_and_has_every_section(full):
     assert f"takes {made.estimate.best.cost.t_count:,} T gates" in opening
     assert "priced by unitary synthesis" in opening
     assert "Left out, floquet: " in prose(made.html)
+    assert made.headline.best.scheme in attached(made.html, "circuits.csv")
+    assert attached(made.html, "frontier.csv").startswith("factories,logical qubits")
     assert "No plan was found at 1e-20" in prose(made.html)
 
 

@@ -129,3 +129,32 @@ def test_text_fits_a_hundred_columns(steps):
 
 def test_a_title_cannot_command_the_terminal():
     assert "\x1b" not in estimate_text(Estimate((plan(title="a\x1b[2Jb"),)))
+
+
+def test_every_form_says_enough_to_state_the_circuit():
+    plans = (plan("sort-free"), plan("trotter"))
+    estimate = Estimate(plans)
+    oracle, formula = (each.to_dict() for each in plans)
+    assert (oracle["scheme"], oracle["oracle_style"]) == (None, plans[0].design.oracle.style)
+    assert (formula["scheme"], formula["oracle_style"]) == ("Strang", None)
+    assert (formula["error_norm"], formula["equal_steps"]) == ("operator norm", True)
+    assert formula["segments"][0]["scheme"] == "Strang"
+    tables = [estimate_table(estimate, form) for form in ("csv", "markdown", "latex")]
+    for text in (prose(estimate), estimate._repr_html_(), *tables):
+        assert all(word in text for word in ("Strang", oracle["oracle_style"], "segments", "depth"))
+        assert str(oracle["clifford"]) in text.replace(",", "")
+
+
+def test_a_sampled_count_of_cliffords_is_labelled():
+    estimate = Estimate((plan(steps=10**6),))
+    assert not estimate.best.to_dict()["clifford_is_exact"]
+    assert re.search(r"about \d\.\d\de\d .* scaled up from a few steps", prose(estimate))
+    assert re.search(r"about \$\d\.\d\d \\times", estimate_table(estimate, "latex"))
+
+
+def test_printing_a_plan_gives_a_short_summary():
+    chosen = plan("trotter")
+    text = str(chosen)
+    assert len(text.splitlines()) == 7 and "Design" not in text
+    for fact in (f"{chosen.cost.t_count:,} T gates", "Strang", "order 2 in 3 steps", "misses"):
+        assert fact in text
