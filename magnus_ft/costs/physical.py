@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from bisect import bisect_left
 from collections.abc import Iterable
 from functools import cache
 from typing import Any, NamedTuple
@@ -163,13 +164,16 @@ def least_qubit_seconds(cost: Cost) -> float:
 
 
 def rough_qubit_seconds(cost: Cost) -> float:
-    """`least_qubit_seconds(cost)` from one kind of factory, which is quick enough for a search."""
-    run = _Run.of(cost, Machine())
-    factory = _likely_factory(cost.t_count.bit_length())
-    budget = run.machine.failure_budget / 2
+    """`least_qubit_seconds(cost)` from a few layouts, which is quick enough for a search."""
+    run, kinds = _Run.of(cost, Machine()), _lean_factories()
+    gates, budget = run.algorithm.n_logical_gates, run.machine.failure_budget
+    first = bisect_left(
+        kinds, True, key=lambda each: each.factory_error(gates, run.errors) < budget
+    )
     return min(
-        run.layout(factory, budget, factories).qubit_seconds
-        for factories in run.busy_factories(factory, budget)
+        run.layout(*each, factories).qubit_seconds
+        for each in run.data_budgets(kinds[first : first + 2] or kinds[-1:]).items()
+        for factories in run.busy_factories(*each)
     )
 
 
@@ -288,13 +292,12 @@ def _least_first(layout: PhysicalCost) -> tuple[float, int]:
 
 
 @cache
-def _likely_factory(t_count_bits: int) -> CCZ2TFactory:
-    """The leanest that spends at most half the budget on Toffolis whose T count has these bits."""
-    toffoli = 2**t_count_bits // T_PER_TOFFOLI + 1
-    run = _Run.of(Cost(None, toffoli, 0, T_PER_TOFFOLI * toffoli, qubits=1), Machine())
-    budgets, gates = run.data_budgets(_FACTORIES), run.algorithm.n_logical_gates
-    enough = min(run.machine.failure_budget / 2, max(budgets.values()))
-    return min(
-        (each for each, left in budgets.items() if left >= enough),
-        key=lambda each: each.n_physical_qubits() * each.n_cycles(gates, run.errors),
-    )
+def _lean_factories() -> list[CCZ2TFactory]:
+    """On the default machine, those more reliable than any that spends less on a state."""
+    errors, state = LogicalErrorModel(Machine().error_rate, _SCHEME), GateCounts(toffoli=2)
+    by_volume = sorted(_FACTORIES, key=lambda f: f.n_physical_qubits() * f.n_cycles(state, errors))
+    kept = by_volume[:1]
+    for factory in by_volume:
+        if _NEAR_THE_FLOOR * factory.l2_error(errors) < kept[-1].l2_error(errors):
+            kept.append(factory)
+    return kept

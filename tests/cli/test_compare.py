@@ -16,4 +16,4 @@ def test_each_method_has_a_row_and_a_physical_cost(capsys, tmp_path):
     assert sum(line.startswith("*") for line in lines[4:9]) == 1
     assert "Physical cost" in lines
     for name in ("Paper's Magnus", "Sort-free Magnus", "Dyson series", "Product formula"):
-        assert table.read_text().count(f"| {name} ") == 2
+        assert table.read_text().count(f"| {name} ") == 3

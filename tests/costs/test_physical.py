@@ -151,4 +151,4 @@ def test_the_frontier_spans_a_narrower_alternative_and_says_which_it_is():
 @pytest.mark.parametrize("layers", [10**6, 10**4])
 def test_the_searchs_quick_spacetime_is_near_the_frontiers(layers):
     ratio = rough_qubit_seconds(paced(layers)) / least_qubit_seconds(paced(layers))
-    assert 0.95 < ratio < 1.25
+    assert 0.95 < ratio < 1.1
