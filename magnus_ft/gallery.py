@@ -17,7 +17,17 @@ from bloqs.evolution import product, qsvt, two_way
 from bloqs.experiments import amplitude_estimation, sampling, states
 from bloqs.framework import Deferred, Routine, gates
 from bloqs.magnus import paper, sort_free
-from bloqs.oracles import compiled, constant, external, frame, interface, time_functions
+from bloqs.oracles import (
+    block_term,
+    compiled,
+    constant,
+    external,
+    foreign_calls,
+    frame,
+    harmonic,
+    interface,
+    time_functions,
+)
 from bloqs.primitives import (
     arithmetic,
     bitwise,
@@ -115,6 +125,10 @@ def _oracles() -> list[Routine]:
         turning,
         frame.InteractionPictureHamT(_ORACLE, turning),
         interface.SelfInverseHamT(_ORACLE),
+        harmonic.HarmonicEncoding(3, 1),
+        block_term.BlockTerm(harmonic.HarmonicEncoding(3, 1), symmetrised=True),
+        foreign_calls.ForeignCall(harmonic.HarmonicEncoding(3, 1)),
+        block_term.StatedEncoding(name="Term 1", system_bitsize=4, ancilla_bitsize=2, toffoli=100),
         external.BloqHamT(bloq=_ORACLE, alpha=_ORACLE.alpha),
         external.ExactHamT(samples=Deferred(_z_then_x), alpha=1, time_bitsize=1, system_bitsize=1),
         external.StatedHamT(

@@ -42,9 +42,10 @@ def tabulate(arguments: argparse.Namespace, planner: str) -> int:
     found = (
         magnus_ft.Estimate((saved,)) if saved else getattr(magnus_ft, planner)(problem, **options)
     )
-    # A saved plan is shown as it is, without a search for others.
+    # A circuit that is saved or fixed is costed as it is, without a search for narrower ones.
+    is_free = not (saved or options.keys() & {"steps", "points", "degree", "rotation_error"})
     on_hardware = arguments.physical or machine
-    physical = physical_costs(found, machine, search=not saved) if on_hardware else []
+    physical = physical_costs(found, machine, search=is_free) if on_hardware else []
     if form and arguments.output:
         write_whole(arguments.output, estimate_table(found, form, physical))
     if arguments.json:

@@ -198,5 +198,6 @@ def caveats(plans: Sequence[PlanSummary]) -> list[str]:
     return [
         f"Rotations are priced by {model.name} synthesis, and the error is in {model.distance}.",
         *(sentence for sentence, holds in applies.items() if holds),
+        *(f"Taken on trust: {each}" for each in plans[0].problem.taken_on_trust),
         *plans[0].notes,
     ]

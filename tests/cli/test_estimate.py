@@ -26,6 +26,12 @@ The cheapest order of this circuit is order 2 in 60 steps: 950,688 T gates on 10
 with a proved error of at most 3.59e-4. Another method may be cheaper; compare tries them all.
 Rotations are priced by unitary synthesis, and the error is in operator norm.
 
+The circuits
+   order  scheme  oracle      segments  steps  Cliffords   depth
+       1  -       polynomial         1  equal     57,592  20,555
+       2  -       polynomial         1  equal    166,672  52,092
+Cliffords are two-qubit gates, and depth is an upper bound on the non-Clifford layers.
+
 Error budget of the sort-free Magnus circuit of order 2 in 60 steps
    source        error  share  what it is
    truncation  4.30e-5    12%  ending the series, or splitting H
@@ -41,6 +47,18 @@ Physical cost
        2             23          251,990   1.2 min  7.63e-3
 Surface code with one CCZ factory, a physical error rate of 1e-3, a cycle time of 1e-6 s and a
 failure budget of 0.01 for each run.
+
+Physical qubits against run time, for the best plan
+   factories  logical qubits  T gates  code distance  physical qubits  run time  note
+           1             103  950,688             23          251,990   1.2 min
+           2             103  950,688             21          322,950      37 s
+           3             103  950,688             21          416,070      25 s
+           4             103  950,688             21          488,710      18 s
+           5             103  950,688             21          576,710      15 s
+           6             103  950,688             21          664,710      12 s
+           7             103  950,688             21          752,710      11 s  least spacetime
+           8             103  950,688             21          840,710      10 s
+The fastest row is about what the depth allows, whatever the number of factories.
 """
 
 

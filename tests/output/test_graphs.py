@@ -14,7 +14,7 @@ import magnus_ft
 from bloqs.evolution.product import BlockProduct, Evolution
 from bloqs.framework import Controlled, Routine, gates, unwrap
 from bloqs.primitives.sorting import Comparator
-from magnus_ft.costs.rollup import is_gate, tally
+from magnus_ft.costs.tally import is_gate, tally
 from magnus_ft.errors import InputError
 from magnus_ft.gallery import examples
 from magnus_ft.output.graphs import call_graph, use_bundled_graphviz, wiring_diagram

@@ -10,6 +10,7 @@ from bloqs.pauli_strings import PauliString, string_text
 from magnus_ft.errors import InputError
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.planning.plans.schedule import Schedule
+from magnus_ft.problem.operators.pauli_only import PauliOnly
 
 FORMAT = 1
 
@@ -29,6 +30,7 @@ def schedule_json(
         InputError: If it has no schedule, too many angles, or no room to round them to doubles.
     """
     schedule = Schedule.of(plan)
+    sums = list(map(PauliOnly.SCHEDULE.strings, schedule.operators))
     if schedule.angle_count > MOST_ANGLES:
         raise InputError(
             f"The schedule has {schedule.angle_count:,} angles, past the limit of "
@@ -47,8 +49,7 @@ def schedule_json(
         return string_text(tuple(sorted((numbers[qubit], letter) for qubit, letter in string)))
 
     operators = [
-        [[weight, renumbered(string)] for string, weight in operator.terms]
-        for operator in schedule.operators
+        [[weight, renumbered(string)] for string, weight in operator.terms] for operator in sums
     ]
     phase = float(reduced(schedule.phase))
     heading = json.dumps({"format": FORMAT, "qubits": qubits or schedule.qubits, "phase": phase})

@@ -204,7 +204,7 @@ class Plan:
     def flat_part(self, part: str = "evolution", step: int = 0) -> Routine:
         """`self.part(part, step)`, or InputError if its gates are unknown or too many to list."""
         bloq = self.part(part, step)
-        require_gates(self.oracle, "get a circuit")
+        require_gates(self.oracle, "get a circuit", self.problem)
         if (gates := tally(bloq).gates) > MOST_GATES:
             smaller = PARTS[0 if self.degree else PARTS.index("step") : PARTS.index(part)]
             fix = "Fix fewer steps and points, or a lower order."
@@ -236,6 +236,11 @@ class Plan:
             },
             "meets_error": self.meets_error,
             "certified": self.certified,
+            **(
+                {"taken_on_trust": list(trusted)}
+                if (trusted := self.problem.taken_on_trust)
+                else {}
+            ),
             "error": {**attrs.asdict(self.error), "total": self.error.total},
             "error_norm": self.cost_model.distance,
             "synthesis": self.synthesis,

@@ -12,8 +12,7 @@ from magnus_ft.errors import InputError
 from magnus_ft.planning.design import Design
 from magnus_ft.planning.methods.scheduled import ScheduledMethod
 from magnus_ft.planning.plans.plan import Plan
-from magnus_ft.problem import PauliSum
-from magnus_ft.problem.operators.pauli_only import PauliOnly
+from magnus_ft.problem.operators.operator import Operator
 
 
 @attrs.frozen
@@ -42,11 +41,11 @@ class Schedule:
         return cls(tuple(segments), plan.model.qubits)
 
     @cached_property
-    def operators(self) -> tuple[PauliSum, ...]:
+    def operators(self) -> tuple[Operator, ...]:
         """Those of all the segments, each once."""
         formulas = (method.formula(design) for method, design in self.segments)
         distinct = dict.fromkeys(each for formula in formulas for each in formula.operators)
-        return tuple(map(PauliOnly.SCHEDULE.strings, distinct))
+        return tuple(distinct)
 
     @property
     def phase(self) -> Fraction:

@@ -32,6 +32,7 @@ from magnus_ft.problem.files.problem_json import (
     coefficient_from,
     operator_data,
     operator_from,
+    pauli_sum_from,
     problem_from_dict,
     problem_to_dict,
 )
@@ -115,7 +116,7 @@ def _model(data: dict[str, Any]) -> Model:
     return Model(
         terms=tuple(Term(coefficient_from(a), operator_from(b)) for a, b in data["terms"]),
         identity=coefficient_from(data["identity"]),
-        frame=data["frame"] and operator_from(data["frame"]),
+        frame=data["frame"] and pauli_sum_from(data["frame"]),
         time=float(data["time"]),
         qubits=int(data["qubits"]),
         input_error=float(data["input_error"]),
