@@ -35,7 +35,12 @@ _MODULES = {
     "magnus_ft.costs.symbolic": ("symbolic_cost",),
     "magnus_ft.verification.verify": ("verify",),
     "magnus_ft.verification.run": ("run",),
+    "magnus_ft.experiments.planner": ("experiment",),
+    "magnus_ft.experiments.estimate": ("ExperimentEstimate",),
+    "magnus_ft.experiments.experiment_plan": ("ExperimentPlan",),
+    "magnus_ft.experiments.curves": ("curves",),
     "magnus_ft.output.export": ("export",),
+    "magnus_ft.output.experiment_export": ("export_run",),
     "magnus_ft.output.graphs": ("call_graph", "use_bundled_graphviz", "wiring_diagram"),
     "magnus_ft.output.report": ("report",),
 }

@@ -10,12 +10,12 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 import magnus_ft
-from magnus_ft.cli import compare, estimate, export, graph, report, sweep, verify
+from magnus_ft.cli import compare, estimate, experiment, export, graph, report, run, sweep, verify
 from magnus_ft.errors import InputError, InputWarning
 from magnus_ft.support.memory import rare_collections
 
 # Each module has a one-line docstring, `add_arguments(parser)` and `run(arguments) -> exit status`.
-COMMANDS = (estimate, compare, verify, export, graph, report, sweep)
+COMMANDS = (estimate, compare, experiment, run, verify, export, graph, report, sweep)
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from magnus_ft.cli.arguments import add_problem_arguments, load_problem, planning_options
 from magnus_ft.cli.destination import destination
+from magnus_ft.cli.experiment_arguments import files_experiment
 from magnus_ft.cli.machine import add_machine_arguments, machine_options
 
 
@@ -35,6 +36,8 @@ def run(arguments: argparse.Namespace) -> int:
     problem = load_problem(arguments)
     from magnus_ft.output.report import report
 
+    machine = machine_options(arguments)
+    experiment = files_experiment(arguments)
     # Only the file's name, so that a report can be shared without its author's folders.
     settings = (word for setting in arguments.set for word in ("--set", setting))
     made = report(
@@ -43,12 +46,14 @@ def run(arguments: argparse.Namespace) -> int:
         errors=arguments.errors,
         baselines=not arguments.no_baselines,
         source=[Path(arguments.file).name, *settings],
+        experiment=experiment,
         **planning_options(arguments),
-        **machine_options(arguments),
+        **machine,
     )
     if arguments.json:
         comparison = None if arguments.no_baselines else made.headline.to_dict()
-        print(json.dumps({**made.estimate.to_dict(), "comparison": comparison, "path": path}))
+        own = {"comparison": comparison, "experiment": experiment and experiment.to_dict()}
+        print(json.dumps({**made.estimate.to_dict(), **own, "path": path}))
     else:
         # On standard error, so that -o /dev/stdout gives the page alone.
         print(f"{made.headline.summary.recommendation}\nWrote {path}.", file=sys.stderr)

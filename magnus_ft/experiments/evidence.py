@@ -1,0 +1,204 @@
+"""The kinds of evidence for an evolution's bias, each of which plans the evolutions its own way."""
+
+import abc
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from magnus_ft.analysis.model import Model, model_of
+from magnus_ft.errors import InputError
+from magnus_ft.experiments.calibration import MOST_QUBITS, Calibrated, Calibration, Instance
+from magnus_ft.experiments.evolved import ErrorAtSize, Evolved
+from magnus_ft.experiments.experiment import EXTRAPOLATED, PROVED, Experiment
+from magnus_ft.experiments.light_cone import MOST_STAGES, Cone, LightCone
+from magnus_ft.experiments.observables import support
+from magnus_ft.planning.options import Options
+from magnus_ft.planning.planner import plan
+from magnus_ft.planning.plans.plan import Plan
+from magnus_ft.problem import PauliSum, Problem
+from magnus_ft.support.progress import progress
+
+# The most of the bias that a light cone may take. Its size grows only as the logarithm of that.
+_FOR_THE_CONE = 0.2
+
+# Stages that drop strings as the end nears must save this share of the work, to pay for their cuts.
+_LEAST_SAVING = 0.25
+
+# The share of the bias for the proved errors of a simulated schedule's gates.
+_FOR_THE_GATES = 0.1
+
+# Coarser plans than this are no cheaper, and the planner's estimates assume a small error.
+_LARGEST_ERROR = 0.5
+
+
+class Evidence(abc.ABC):
+    """Plans the evolutions of an experiment to a bias, and says what that bias rests on.
+
+    Args:
+        experiment: What is asked.
+    """
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment = experiment
+
+    @property
+    @abc.abstractmethod
+    def name(self) -> str:
+        """The word that labels every figure that rests on it."""
+
+    @abc.abstractmethod
+    def _evolved(self, time: float, bias: float) -> Evolved: ...
+
+    def evolutions(self, times: Sequence[float], bias: float) -> list[Evolved]:
+        """For each of the `times`, a plan that moves no mean by more than `bias`, synthesised."""
+        asked = self.experiment
+        at_the_start = Evolved(
+            time=asked.problem.start,
+            plan=None,
+            qubits=tuple(sorted(support(each.operator for each in asked.observables))),
+            biases=[0.0] * len(asked.observables),
+        )
+        # Reading an observable may have rounded its weights.
+        rounding = max(each.operator.rounding for each in asked.observables)
+        found = (
+            at_the_start if time == at_the_start.time else self._evolved(time, bias - rounding)
+            for time in progress(times, f"Planning with {self.name} evidence")
+        )
+        return [attrs.evolve(each, biases=[b + rounding for b in each.biases]) for each in found]
+
+    def _from_norm(self, error: float) -> np.ndarray:
+        """Equation 2 of docs/experiment-bounds.md: the biases that an error in norm can cause."""
+        return np.array([2 * each.half_width * error for each in self.experiment.observables])
+
+    def _to_norm(self, bias: float) -> float:
+        return min(float(bias) / (2 * self.experiment.largest_half_width), _LARGEST_ERROR)
+
+
+class ProvedEvidence(Evidence):
+    """The planner's bound in operator norm, on the light cone if that is smaller than H."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        super().__init__(experiment)
+        self._light_cones: dict[Model, LightCone] = {}
+        self._found: dict[tuple[float, float], Evolved] = {}
+
+    @property
+    def name(self) -> str:
+        error = self._to_norm(self.experiment.accuracy)
+        return PROVED if model_of(self.experiment.problem, error).certified else "uncertified"
+
+    def _evolved(self, time: float, bias: float) -> Evolved:
+        if (time, bias) not in self._found:
+            self._found[time, bias] = self._planned(time, bias)
+        return self._found[time, bias]
+
+    def _planned(self, time: float, bias: float) -> Evolved:
+        problem = self.experiment.problem.until(time)
+        model = model_of(problem, self._to_norm(bias))
+        qubits, options = tuple(range(problem.qubits)), self.experiment.options
+        before = self._from_norm(0.0)
+        if cone := self._cone(model, _FOR_THE_CONE * bias):
+            problem, qubits = cone.problem, cone.qubits
+            before = cone.bias + self._from_norm(model.input_error)
+            options = {"segments": "auto", **options} if cone.stages > 1 else options
+        found = plan(problem, error=self._to_norm(bias - before.max()), **options)
+        _require_error_met(found)
+        biases = before + self._from_norm(found.error.total - found.error.synthesis)
+        return Evolved(time=time, plan=found, qubits=qubits, biases=biases.tolist())
+
+    def _cone(self, model: Model, bias: float) -> Cone | None:
+        """None if H is not Pauli strings to the planner, as with an oracle of the user's."""
+        has_strings = all(isinstance(term.operator, PauliSum) for term in model.terms)
+        if not has_strings or callable(self.experiment.options.get("oracle")):
+            return None
+        if self._from_norm(model.input_error).max() > bias:
+            return None
+        if model not in self._light_cones:
+            self._light_cones[model] = LightCone(model, self.experiment.observables)
+        light_cone = self._light_cones[model]
+        whole = light_cone.within(bias)
+        if whole is None or self.experiment.options.get("segments", "auto") != "auto":
+            return whole
+        staged = light_cone.within(bias, MOST_STAGES)
+        return staged if staged and staged.work < (1 - _LEAST_SAVING) * whole.work else whole
+
+
+def _require_error_met(found: Plan) -> None:
+    if not found.meets_error:
+        raise InputError(
+            f"The bias needs an evolution to within {found.target:.2g}, but the nearest plan, the "
+            f"{found.summary.name}, reaches {found.error.total:.2g}. Allow a larger bias, or leave "
+            "the order and the method to the planner."
+        )
+
+
+class CalibratedEvidence(Evidence):
+    """Steps that are chosen by simulating the schedule. The errors of its gates stay proved.
+
+    Args:
+        experiment: What is asked.
+        name: `simulated`, at the experiment's own size, or `extrapolated`, from its small sizes.
+
+    Raises:
+        InputError: If that cannot be done, such as for a size too large to simulate.
+    """
+
+    def __init__(self, experiment: Experiment, name: str) -> None:
+        super().__init__(experiment)
+        self._name = name
+        self._found: dict[float, Calibrated] = {}
+        sizes = experiment.small_sizes if name == EXTRAPOLATED else {"its own size": experiment}
+        self._times = [time for time in experiment.times if time > experiment.problem.start]
+        self._calibration = Calibration(
+            experiment.problem,
+            tuple(each.operator for each in experiment.observables),
+            [instance_of(each, label) for label, each in sizes.items()],
+            self._times,
+            Options.of(experiment.options),
+            extrapolate=name == EXTRAPOLATED,
+        )
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def _evolved(self, time: float, bias: float) -> Evolved:
+        if bias not in self._found:
+            for_gates = self._to_norm(_FOR_THE_GATES * bias)
+            tolerances = bias - self._from_norm(for_gates)
+            self._found[bias] = self._calibration.plans(tolerances.tolist(), for_gates)
+        found, index = self._found[bias], self._times.index(time)
+        error = found.plans[index].error
+        gates = error.quadrature + error.oracle + error.polynomial
+        return Evolved(
+            time=time,
+            plan=found.plans[index],
+            qubits=tuple(range(self.experiment.problem.qubits)),
+            biases=(found.errors[index] + self._from_norm(gates)).tolist(),
+            variances=found.variances[index].tolist(),
+            by_size=tuple(
+                ErrorAtSize(size.label, size.qubits, float(size.errors[index].max()))
+                for size in found.by_size
+            ),
+        )
+
+
+def instance_of(experiment: Experiment, label: str) -> Instance:
+    """`experiment` as a state vector and operators, under a `label` for its size.
+
+    Raises:
+        InputError: If it is too large to simulate.
+    """
+    require_simulable(experiment.problem, "The problem", "Use a smaller size")
+    operators = tuple(each.operator for each in experiment.observables)
+    return Instance(experiment.problem, experiment.state.vector(), operators, label)
+
+
+def require_simulable(problem: Problem, subject: str, fix: str) -> None:
+    """Refuse a `problem` that is too large, with a sentence on `subject` and then a `fix`."""
+    if problem.qubits > MOST_QUBITS:
+        raise InputError(
+            f"{subject} has {problem.qubits:,} qubits, and at most {MOST_QUBITS} can be simulated. "
+            f"{fix}."
+        )
