@@ -153,7 +153,9 @@ def physical_cost(
     alone.sort(key=_least_first)
     near = (CCZ2TFactory(*each.factory_distances) for each in alone[:_KINDS_OF_FACTORY])
     layouts = _layouts(run, {each: budgets[each] for each in near})
-    others = (each for other in alternatives for each in physical_cost(other, **machine).frontier)
+    others = (
+        each for other in alternatives for each in physical_cost(other, (), **machine).frontier
+    )
     layouts += (each for each in others if each.meets_budget or not alone[0].meets_budget)
     return attrs.evolve(alone[0], frontier=_pareto_front(layouts))
 
@@ -190,6 +192,7 @@ def _pareto_front(layouts: Iterable[PhysicalCost]) -> list[PhysicalCost]:
 class _PacedBlock(SimpleDataBlock):
     """A data block that takes one step of lattice surgery, d cycles, for each layer of gates."""
 
+    data_d: int
     layers: int = 0
 
     def n_cycles(self, n_logical_gates: GateCounts, logical_error_model: LogicalErrorModel) -> int:
@@ -253,7 +256,7 @@ class _Run(NamedTuple):
                 machine.error_rate, max(each_cycle, math.ulp(0))
             )
         parameters = PhysicalParameters(machine.error_rate, cycle_time_us=1e6 * machine.cycle_time)
-        data = _PacedBlock(distance, layers=self.layers)
+        data = _PacedBlock(data_d=distance, layers=self.layers)
         model = PhysicalCostModel(parameters, data, supply, _SCHEME)
         return PhysicalCost(
             machine=machine,

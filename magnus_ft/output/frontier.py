@@ -1,6 +1,7 @@
 """The physical costs of an estimate, with the best plan's frontier spread over narrower plans."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from magnus_ft.costs.physical import PhysicalCost, physical_cost
 from magnus_ft.errors import InputError
@@ -31,7 +32,7 @@ def physical_costs(
 
 def narrower_plans(plan: Plan) -> list[Plan]:
     """Plans of the method and order of `plan`, each with at most half the ancillas of the last."""
-    request = {
+    request: dict[str, Any] = {
         "error": plan.target,
         "method": plan.construction or plan.method,
         "order": plan.order,

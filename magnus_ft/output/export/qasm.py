@@ -82,7 +82,9 @@ def _registers(bloq: Routine) -> dict[str, list[cirq.Qid]]:
     """Any control, then the system, then the other registers, then the work qubits."""
     own = register_qubits(bloq)
     work = layout(bloq)[sum(map(len, own.values())) :]
-    leading = {name: own[name] for name in ("ctrl", "system") if name in own}
+    leading: dict[str, list[cirq.Qid]] = {
+        name: own[name] for name in ("ctrl", "system") if name in own
+    }
     registers = {**leading, **own, "work": work}
     return {name: qubits for name, qubits in registers.items() if qubits}
 
