@@ -13,11 +13,13 @@ from magnus_ft.analysis.enclosures.callables import (
     traced,
     without_callables,
 )
+from magnus_ft.analysis.enclosures.dropped_error import dropped_error
 from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, enclose
 from magnus_ft.analysis.enclosures.piecewise_form import in_piecewise_form
 from magnus_ft.analysis.grouping import grouped
 from magnus_ft.errors import InputError, InputWarning
 from magnus_ft.problem import Coefficient, Constant, Opaque, PauliSum, Problem, Term
+from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.support.faults import warn
 
@@ -101,16 +103,20 @@ def model_of(problem: Problem, error: float = 1e-6) -> Model:
     Raises:
         InputError: If a coefficient cannot be bounded, as at a pole.
     """
-    opaque = sum(has_callable(term.coefficient) for term in problem.terms)
+    opaque = sum(has_callable(term.coefficient) for term in (*problem.terms, *problem.dropped))
     # A function may read a variable that has changed since the last call, so it is fitted anew.
-    model = _model(problem, _SHARE_FOR_CALLABLES * error / opaque) if opaque else _cached(problem)
+    if opaque:
+        model = _model(problem, _SHARE_FOR_CALLABLES * error / opaque)
+    else:
+        model = _cached(problem, problem.dropped)
     for caveat in model.caveats:
         warn(caveat)
     return model
 
 
 @lru_cache(maxsize=16)
-def _cached(problem: Problem) -> Model:
+def _cached(problem: Problem, dropped: tuple[Dropped, ...]) -> Model:
+    """`dropped` is part of the key, since two problems that differ only in it are equal."""
     return _model(problem, 0.0)
 
 
@@ -136,6 +142,7 @@ def _model(problem: Problem, tolerance: float) -> Model:
         terms.append(Term(coefficient, term.operator.without_identity()))
     frame = frame.without_identity()
     merged = grouped(terms, problem.time)
+    input_error += dropped_error(problem.dropped, span, tolerance)
     return Model(
         terms=merged.terms or (Term(Constant(0), PauliSum.parse("Z0")),),
         identity=identity,
