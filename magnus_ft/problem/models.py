@@ -120,3 +120,45 @@ def tilted_chain(spins: int = 4, *, tilt: float = 100.0, time: float = 2.0) -> P
         title="XY chain in a strong field gradient",
         parameters={"n": spins, "tilt": tilt},
     )
+
+
+def shaken_lattice(
+    qubits: int = 6,
+    *,
+    depth: float = 2.0,
+    amplitude: float = 1.0,
+    frequency: float = 3.0,
+    wells: int = 1,
+    time: float = 2.0,
+) -> Problem:
+    """A particle on a ring, in a lattice that is shaken to and fro, with p^2 / 2 as the frame.
+
+    H = p^2 / 2 + depth cos(wells x - amplitude sin(frequency t)), for x from 0 to 2 pi. The qubits
+    hold the momentum plus half the number of points, so the frame is a sum of Z strings, and the
+    potential is two block encodings whose norms do not depend on the number of points.
+
+    Args:
+        qubits: log2 of the number of grid points.
+        depth: Half the height of a barrier.
+        amplitude: How far the lattice moves, in radians of its own period.
+        frequency: The angular frequency of the shaking.
+        wells: The number of wells around the ring.
+        time: The duration T.
+    """
+    # The momentum is -1/2 less the sum of 2^(n - 2 - i) Z_i.
+    kinetic = (
+        "(4^n + 2)/24 I + (2^(n - 3 - i) Z[i] for i in range(n))"
+        " + (2^(2*n - 4 - i - j) Z[i] Z[j] for i, j in pairs(n))"
+    )
+    return Problem(
+        [
+            ("depth*cos(a*sin(w*t))", {"cosine": "wells"}),
+            ("depth*sin(a*sin(w*t))", {"sine": "wells"}),
+        ],
+        time,
+        qubits=qubits,
+        frame=kinetic,
+        title="Particle in a shaken optical lattice",
+        parameters={"n": qubits, "depth": depth, "a": amplitude, "w": frequency, "wells": wells},
+        commutator_norms={"1,2": 0},
+    )
