@@ -192,7 +192,6 @@ def _pareto_front(layouts: Iterable[PhysicalCost]) -> list[PhysicalCost]:
 class _PacedBlock(SimpleDataBlock):
     """A data block that takes one step of lattice surgery, d cycles, for each layer of gates."""
 
-    data_d: int
     layers: int = 0
 
     def n_cycles(self, n_logical_gates: GateCounts, logical_error_model: LogicalErrorModel) -> int:
@@ -256,7 +255,7 @@ class _Run(NamedTuple):
                 machine.error_rate, max(each_cycle, math.ulp(0))
             )
         parameters = PhysicalParameters(machine.error_rate, cycle_time_us=1e6 * machine.cycle_time)
-        data = _PacedBlock(data_d=distance, layers=self.layers)
+        data = _PacedBlock(data_d=distance, layers=self.layers)  # type: ignore[call-arg]
         model = PhysicalCostModel(parameters, data, supply, _SCHEME)
         return PhysicalCost(
             machine=machine,
