@@ -20,12 +20,17 @@ ROUNDING = 2.0**-40
 
 def series_of(coefficients: np.ndarray) -> Series:
     """The series with these `coefficients`, in which nothing has cancelled yet."""
-    return np.column_stack([coefficients, np.abs(coefficients)])
+    return _columns(coefficients, np.abs(coefficients))
+
+
+def _columns(signed: np.ndarray, sizes: np.ndarray) -> Series:
+    """Each column is contiguous, which makes arithmetic on long series several times quicker."""
+    return np.array([signed, sizes]).T
 
 
 def scaled(series: Series, factor: float | np.ndarray) -> Series:
     """`series` times `factor`, which is one number or a number for each word."""
-    return series * np.stack([factor, np.abs(factor)], axis=-1)
+    return _columns(series[:, 0] * factor, series[:, 1] * np.abs(factor))
 
 
 class Linear:
@@ -43,7 +48,7 @@ class Linear:
         )
 
     def __matmul__(self, series: Series) -> Series:
-        return np.column_stack([self.signed @ series[:, 0], self._sizes @ series[:, 1]])
+        return _columns(self.signed @ series[:, 0], self._sizes @ series[:, 1])
 
 
 class Words:
@@ -82,6 +87,7 @@ class Words:
         for own in map(self.of_weight, range(1, highest + 1)):
             self.grade[own] = self.grade[self.rest[own]] + 1
         self.rows = self.starts[-2]
+        self._found_cuts: dict[tuple[int, bytes], np.ndarray] = {}
 
     def __len__(self) -> int:
         return self.starts[-1]
@@ -140,11 +146,19 @@ class Words:
     def commutator(self, series: Series) -> Linear:
         """The map Y -> [X, Y], for the `series` X."""
         (left, head, after), (right, before, tail) = (self._cuts_at(series, n) for n in (1, 2))
-        entries = np.concatenate([series[head], scaled(series[tail], -1.0)])
+        signed, sizes = series.T
+        entries = _columns(np.append(signed[head], -signed[tail]), sizes[np.append(head, tail)])
         return Linear(entries, np.append(left, right), np.append(after, before), self.rows)
 
     def _cuts_at(self, series: Series, side: int) -> np.ndarray:
-        return self._cuts.take(np.flatnonzero((series[:, 1] > 0).take(self._cuts[side])), axis=1)
+        """The exponents of one layer all have the same words, so their cuts are found once."""
+        is_held = series[:, 1] > 0
+        if (key := (side, np.flatnonzero(is_held).tobytes())) not in self._found_cuts:
+            cuts = self._cuts.take(np.flatnonzero(is_held.take(self._cuts[side])), axis=1)
+            if is_held.sum() > len(self.layer):
+                return cuts
+            self._found_cuts[key] = cuts
+        return self._found_cuts[key]
 
     @cached_property
     def _cuts(self) -> np.ndarray:
