@@ -8,6 +8,7 @@ from magnus_ft.analysis.model import model_of
 from magnus_ft.analysis.reference.dense import evolved
 from magnus_ft.experiments.light_cone import MOST_STAGES, LightCone
 from magnus_ft.experiments.observables import Observable, renumbered
+from tests.proved_bias import true_and_proved_bias
 
 
 def light_cone(problem, *texts):
@@ -73,3 +74,9 @@ def test_a_longer_chain_has_the_same_cone():
 @pytest.mark.parametrize(("sites", "time"), [(6, 10), (300, 1000)])
 def test_there_is_no_cone_if_the_observable_can_reach_everything(sites, time):
     assert light_cone(driven_chain(sites, time), "Z3").within(1e-3) is None
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_the_true_bias_on_a_hundred_free_fermions_is_within_the_proved_one(seed):
+    true, proved = true_and_proved_bias(seed, longest_time=2)
+    assert 0 < true <= proved
