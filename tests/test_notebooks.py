@@ -17,7 +17,7 @@ def has_results(notebook):
 
 
 def test_the_notebooks_are_numbered_in_order():
-    assert [path.name.partition("-")[0] for path in NOTEBOOKS] == list("123456")
+    assert [path.name.partition("-")[0] for path in NOTEBOOKS] == list("1234567")
 
 
 @each_notebook
