@@ -16,9 +16,13 @@ from magnus_ft.problem import Constant, Term
 
 _FEWEST_CELLS, _MOST_CELLS = 128, 1024
 
-# A break within this share of T of the end of a step counts as lying on it.
-ON_THE_GRID = 2.0**-44
+# Steps are aligned if each knot is within this share of T of an end of one. Times that were
+# rounded for a table may be off by the second share of a step.
+_ALIGNED, _NEARLY_ALIGNED = 2.0**-44, 1 / 32
 _MOST_ALIGNED_STEPS = 2**18
+
+# A time is divided by T and multiplied by the steps, with a rounding each time.
+_ROUNDING_OF_A_TIME = 2.0**-51
 
 _commutators = lru_cache(maxsize=16)(Commutators.of)
 
@@ -62,14 +66,14 @@ class EnclosedHamiltonian:
         """The knots, and the starts of rough cells, as fractions of T."""
         return self.cells.edges[:-1][self.cells.breaks] / self.time
 
-    def distances_to_grid(self, steps: int) -> np.ndarray:
-        """How far each of the `break_times` is from an end of these equal `steps`, within 2^-51."""
+    def sliver_lengths(self, steps: int) -> np.ndarray:
+        """Bounds on how far each of the `break_times` is from an end of these equal `steps`."""
         positions = self.break_times * steps
-        return np.abs(positions - np.rint(positions)) / steps
+        return np.abs(positions - np.rint(positions)) / steps + _ROUNDING_OF_A_TIME
 
     @cached_property
     def aligned_steps(self) -> int | None:
-        """The fewest equal steps that put every knot on the end of a step, if that is moderate.
+        """The fewest equal steps that end on every knot, or very near it, if that is moderate.
 
         >>> from magnus_ft import PauliSum, samples
         >>> ramps = Term(samples([0, 0.3, 0.5, 1], [0, 1, 1, 0]), PauliSum.parse("X0"))
@@ -77,12 +81,19 @@ class EnclosedHamiltonian:
         10
         """
         steps = 1
-        while len(missed := self.break_times[self.distances_to_grid(steps) > ON_THE_GRID]):
+        while len(missed := self.break_times[self.sliver_lengths(steps) > _ALIGNED]):
             nearest = Fraction(missed[0]).limit_denominator(_MOST_ALIGNED_STEPS)
             previous, steps = steps, math.lcm(steps, nearest.denominator)
             if not previous < steps <= _MOST_ALIGNED_STEPS:
-                return None
+                return self._steps_between_rounded_knots()
         return steps
+
+    def _steps_between_rounded_knots(self) -> int | None:
+        gaps = np.diff(self.break_times, prepend=0, append=1)
+        steps = round(1 / gaps[gaps < 1.5 * np.median(gaps)].mean()) if np.median(gaps) else 0
+        if not 1 < steps <= 2 * len(gaps):
+            return None
+        return steps if self.sliver_lengths(steps).max() * steps < _NEARLY_ALIGNED else None
 
     @cached_property
     def components(self) -> list[tuple[int, Component]]:
@@ -131,7 +142,19 @@ class EnclosedHamiltonian:
                 factor = (rates**k / math.factorial(k))[:, None]
                 taylor[..., k:] += factor * cells.taylor[..., : TAYLOR_TERMS - k]
         taylor = np.nan_to_num(taylor, nan=np.inf, posinf=np.inf)
-        return attrs.evolve(cells, taylor=taylor, low=-taylor[..., 0], high=taylor[..., 0])
+        size, kinks = taylor[..., 0], cells.kinks + rates * cells.jumps
+        return attrs.evolve(cells, taylor=taylor, low=-size, high=size, kinks=kinks)
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """A bound on the 1-norm of H on each cell."""
+        return self.cells.taylor[..., 0] @ self.norms
+
+    @cached_property
+    def changes(self) -> np.ndarray:
+        """How fast H changes on each cell, as a rate that compares with `sizes`. It is no bound."""
+        rates = [(self.cells.taylor[..., k] @ self.norms) ** (1 / (k + 1)) for k in (1, 2, 3)]
+        return np.max(rates, axis=0)
 
     def peak(self, derivative: int = 0) -> float:
         """A bound on the norm of this `derivative` of H wherever it is smooth."""

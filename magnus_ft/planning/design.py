@@ -46,6 +46,7 @@ class OracleDesign:
         pieces: The most pieces in any step.
         keep_bitsize: The precision of alias sampling.
         most_rotations: A PREPARE that would need more rotations uses alias sampling.
+        by_differences: Whether tables are written with fewer CNOTs, as in `Lookup`.
     """
 
     style: str
@@ -56,6 +57,7 @@ class OracleDesign:
     pieces: int = 1
     keep_bitsize: int = 0
     most_rotations: int = 0
+    by_differences: bool = False
 
 
 @frozen(cache_hash=True, kw_only=True)

@@ -3,7 +3,6 @@
 This is section 6 of docs/bounds.md.
 """
 
-import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,12 +10,16 @@ import numpy as np
 
 from magnus_ft.analysis.bounds.approximants import Approximant
 from magnus_ft.analysis.bounds.defect import Halves, defect, kick_against, kick_rate
-from magnus_ft.analysis.bounds.step_sums import Cover, WindowBounds
+from magnus_ft.analysis.bounds.step_sums import Cover
+from magnus_ft.analysis.bounds.windows import StepGroups, WindowBounds
 from magnus_ft.analysis.commutators.bracket_norms import Alphabet, Brackets, Norms
 from magnus_ft.analysis.commutators.words import Series, Words, words_up_to
 
 # The least squares for a kick are solved only up to a weight with this many words.
 _MOST_KICK_WORDS = 20_000
+
+# Covers the rounding of the difference between two kicks, relative to one of them.
+_ROUNDING = 2.0**-36
 
 
 class Expanded(NamedTuple):
@@ -97,10 +100,10 @@ class Polynomials:
         with np.errstate(divide="ignore"):
             self._logs = np.log(coefficients / (self._powers.clip(1) if integrated else 1))
 
-    def terms(self, step: float, windows: np.ndarray) -> np.ndarray:
-        """The value of each term at h = `step` in these `windows`, indexed [window, power]."""
+    def terms(self, groups: StepGroups) -> np.ndarray:
+        """The value of each term for a step of each of the `groups`, indexed [group, power]."""
         with np.errstate(over="ignore"):
-            return np.exp(self._logs[windows] + self._powers * math.log(step))
+            return np.exp(self._logs[groups.windows] + self._powers * np.log(groups.length))
 
 
 class StepBound:
@@ -122,21 +125,29 @@ class StepBound:
         others = [2 * product(kick, norms.of(step.kick_rate)), tail]
         self._others = [Polynomials(each) for each in others if each is not None and each.any()]
 
-    def error(self, step: float, windows: np.ndarray) -> np.ndarray:
-        """Equation (6.2), for a `step` of this length in each of the `windows`.
+    def error(self, groups: StepGroups) -> np.ndarray:
+        """Equation (6.2), for a step of each of the `groups`.
 
         It is the least, over the weights, of the terms below that weight and the remainders at it.
         """
         with np.errstate(over="ignore"):
-            below = np.cumsum(self._terms.terms(step, windows), axis=1)[:, :-1]
-            cuts = below + self._remainders.terms(step, windows)[:, 1:]
+            below = np.cumsum(self._terms.terms(groups), axis=1)[:, :-1]
+            cuts = below + self._remainders.terms(groups)[:, 1:]
             least = np.fmin.reduce(cuts[:, self._lowest_cut - 1 :], axis=1, initial=np.inf)
-            return least + sum(each.terms(step, windows).sum(axis=1) for each in self._others)
+            return least + sum(each.terms(groups).sum(axis=1) for each in self._others)
 
-    def kick(self, step: float, windows: np.ndarray) -> np.ndarray:
-        """A bound on the norm of K, for a `step` of this length in each of the `windows`."""
-        with np.errstate(over="ignore"):
-            return self._kick.terms(step, windows).sum(axis=1)
+    def unpaired_kicks(self, cover: Cover) -> float:
+        """Equation (6.1): the kicks that do not cancel between the steps of a `cover`."""
+        groups = cover.groups
+        with np.errstate(over="ignore", invalid="ignore"):
+            by_weight = self._kick.terms(groups)
+            kicks = by_weight.sum(axis=1)
+            total = kicks[0] + kicks[-1] + (2 * cover.breaks * kicks.max() if cover.breaks else 0)
+            if np.ptp(groups.length):
+                following = np.append(groups.length[1:], groups.length[-1:], axis=0)
+                if_following = self._kick.terms(groups._replace(length=following))
+                total += np.abs(by_weight - if_following).sum() + _ROUNDING * kicks.sum()
+        return total
 
 
 def all_steps(
@@ -145,7 +156,7 @@ def all_steps(
     *,
     always: np.ndarray,
     if_smooth: np.ndarray | float = np.inf,
-    slivers: np.ndarray,
+    gain: np.ndarray | float,
 ) -> float:
     """The sum over the steps, with the kicks of equation (6.1) or without, whichever is less.
 
@@ -154,18 +165,15 @@ def all_steps(
         cover: The steps, in groups.
         always: Another bound on a plain step in each group, which needs no smoothness.
         if_smooth: A third, for analytic steps.
-        slivers: What a step pays if it ends within rounding of a break.
+        gain: The most that a step's error moves, for each unit of the integral of a change in H.
     """
-    plain, *kicked = (bound.error(cover.step, cover.windows) for bound in bounds)
-    always = np.fmin(always, 2)
-    at_a_break = np.fmin(plain + slivers, always)
-    totals = [cover.total(np.fmin(np.fmin(plain, if_smooth), always), at_a_break, always)]
+    plain, *kicked = (bound.error(cover.groups) for bound in bounds)
+    near_knots = always = np.fmin(always, 2)
+    if (cover.broken > cover.rough).any():
+        with np.errstate(over="ignore", invalid="ignore"):
+            near_knots = np.fmin(bounds[0].error(cover.stretched) + gain * cover.slivers, always)
+    totals = [cover.total(np.fmin(np.fmin(plain, if_smooth), always), near_knots, always)]
     for bound, error in zip(bounds[1:], kicked, strict=True):
-        unpaired = _unpaired_kicks(bound.kick(cover.step, cover.windows), cover.breaks)
-        totals.append(cover.total(np.fmin(error, 2), at_a_break, always) + unpaired)
+        steps = cover.total(np.fmin(error, 2), near_knots, always)
+        totals.append(steps + bound.unpaired_kicks(cover))
     return float(np.fmin.reduce(totals))
-
-
-def _unpaired_kicks(kicks: np.ndarray, breaks: int) -> float:
-    """Equation (6.1): kicks cancel between steps, but for both ends and either side of a break."""
-    return kicks[0] + kicks[-1] + (2 * breaks * kicks.max() if breaks else 0)

@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb
 from numpy.polynomial import polynomial
 
-from magnus_ft.analysis.bounds.step_sums import windows_of
+from magnus_ft.analysis.bounds.windows import windows_of
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
 from magnus_ft.analysis.enclosures.taylor import TaylorSeries, series_arithmetic
 

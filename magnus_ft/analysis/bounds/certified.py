@@ -7,7 +7,7 @@ import numpy as np
 from magnus_ft.analysis.bounds.analytic import all_steps
 from magnus_ft.analysis.bounds.derivative_free import derivative_free_bound
 from magnus_ft.analysis.bounds.smooth import HIGHEST_ORDER, smooth_bounds
-from magnus_ft.analysis.bounds.step_sums import windows_of
+from magnus_ft.analysis.bounds.step_sums import cover_of
 from magnus_ft.analysis.bounds.theorem import theorem_bound
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
 from magnus_ft.analysis.enclosures.enclosure import ROUND_UP
@@ -32,18 +32,15 @@ def certified_bound(model: Model, order: int, steps: int) -> float:
 
 
 def _summed(enclosed: EnclosedHamiltonian, order: int, steps: int) -> float:
-    windows, general = windows_of(enclosed), derivative_free_bound(enclosed)
-    cover = windows.cover(steps)
-    always = if_smooth = np.fmin(
-        general.per_step(order, cover.step, cover.windows, smooth=False), 2
-    )
+    cover, general = cover_of(enclosed, steps), derivative_free_bound(enclosed)
+    always = if_smooth = np.fmin(general.per_step(order, cover.groups), 2)
     if cover.breaks and (cover.broken < cover.steps).any():
-        if_smooth = np.fmin(general.per_step(order, cover.step, cover.windows, smooth=True), 2)
+        unbroken = cover.groups._replace(most_breaks=0 * cover.groups.most_breaks)
+        if_smooth = np.fmin(general.per_step(order, unbroken), 2)
     if order > HIGHEST_ORDER or (cover.rough == cover.steps).all():
         return cover.total(if_smooth, always, always)
     # A change in H moves U by its integral, and the exponent by that times the sum of (alpha h)^k.
     with np.errstate(over="ignore", invalid="ignore"):
-        gain = 1 + (np.float64(enclosed.peak() * cover.step) ** np.arange(order)).sum()
-        slivers = gain * windows.slivers(cover)
+        gain = 1 + ((enclosed.peak() * cover.stretched.length) ** np.arange(order)).sum(axis=1)
     bounds = smooth_bounds(enclosed, order)
-    return all_steps(bounds, cover, always=always, if_smooth=if_smooth, slivers=slivers)
+    return all_steps(bounds, cover, always=always, if_smooth=if_smooth, gain=gain)

@@ -99,13 +99,16 @@ def _through_exponential(
     Returns:
         The new Y, and the sizes of every Z that X was commuted with on the way.
     """
-    commutator, inner = words.commutator(exponent), words.nested_sizes(terms)
+    commutator, inner = words.commutator(exponent), np.abs(terms)
     term = commutator @ terms + scaled(exponent, words.weight[: words.rows])
-    for n in range(1, words.highest):
-        terms = terms + term
-        inner += words.nested_sizes(term) / (n + 1)
-        term = commutator @ term / (n + 1)
-    return terms, inner
+    terms = terms + term
+    for n in range(2, words.highest + 1):
+        term /= n
+        inner += np.abs(term)
+        if n < words.highest:
+            term = commutator @ term
+            terms += term
+    return terms, words.nested_sizes(inner)
 
 
 def _cut_off_letters(words: Words, inner: np.ndarray, moment_bounds: np.ndarray) -> np.ndarray:
@@ -131,7 +134,7 @@ def _about_centre(words: Words, at_end: Series, side: int) -> tuple[Series, np.n
 
 
 def _padded(words: Words, series: Series) -> Series:
-    return np.pad(series, ((0, len(words) - len(series)), (0, 0)))
+    return np.pad(series.T, ((0, 0), (0, len(words) - len(series)))).T
 
 
 def kick_against(words: Words, terms: Series, weight: int) -> Series:

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from magnus_ft.analysis.bounds.step_sums import windows_of
+from magnus_ft.analysis.bounds.windows import StepGroups, windows_of
 from magnus_ft.analysis.commutators.nested import Commutators
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
 from magnus_ft.analysis.reference.magnus_series import mean_coefficient
@@ -54,11 +54,11 @@ class NestedNorms:
 
         Args:
             windows: The numbers of the windows.
-            innermost: Bounds on the coefficients of Y, indexed [window, term].
+            innermost: Bounds on the coefficients of Y, with a row for each of those windows.
             highest: The last grade. Lemma 1 gives those past the table of commutators.
         """
         depth = self._commutators.depth
-        exact = np.einsum("qwg,wg->wq", self._rows[:, windows], innermost[windows])
+        exact = np.einsum("qwg,wg->wq", self._rows[:, windows], innermost)
         sizes = self._amplitudes[windows][:, None, :]
         growth = self._commutators.growth(sizes, np.arange(depth, max(depth, highest)))
         with np.errstate(divide="ignore"):
@@ -78,45 +78,37 @@ class DerivativeFreeBound:
             amplitudes = self._windows.envelopes.amplitude @ self._windows.owners
             self._split = NestedNorms(enclosed.commutators, amplitudes)
 
-    def per_step(self, order: int, step: float, windows: np.ndarray, *, smooth: bool) -> np.ndarray:
-        """The least bound from the series itself and from every slightly longer one.
-
-        Args:
-            order: p.
-            step: The step's length.
-            windows: The numbers of the windows that it may lie in.
-            smooth: Whether the step is known to hold no jump.
-        """
+    def per_step(self, order: int, groups: StepGroups) -> np.ndarray:
+        """For a step of each of the `groups`, the least bound from `order` and a few higher."""
         longest = order + _EXTRA_ORDERS
         highest = longest**2 + 2 * longest
-        terms = self._windows.terms
+        terms, windows = self._windows.terms, groups.windows
         logs = np.fmin(
-            self._whole.logs(windows, terms.amplitude, highest),
-            self._whole.logs(windows, terms.oscillation(step, smooth=smooth), highest),
+            self._whole.logs(windows, terms.amplitude[windows], highest),
+            self._whole.logs(windows, terms.oscillation(groups), highest),
         )
         # The cap keeps a zero coefficient from meeting an infinity; e^690 is useless anyway.
-        scaled = np.exp(np.minimum(logs + np.arange(highest + 1) * math.log(step), 690))
+        scaled = np.exp(np.minimum(logs + np.arange(highest + 1) * np.log(groups.length), 690))
         best, dropped = np.full(len(windows), np.inf), np.zeros(len(windows))
         for longer in range(order, longest + 1):
             if longer > order:
                 plain = scaled[:, longer] * float(mean_coefficient(longer)) / longer
-                dropped += np.fmin(plain, self._averaged(longer, step, windows, smooth))
+                dropped += np.fmin(plain, self._averaged(longer, groups))
             coefficients = grade_coefficients(longer)
             best = np.fmin(best, dropped + scaled[:, : len(coefficients)] @ coefficients)
         return best
 
-    def _averaged(self, n: int, step: float, windows: np.ndarray, smooth: bool) -> np.ndarray:
+    def _averaged(self, n: int, groups: StepGroups) -> np.ndarray:
         """Equation (5.3): a bound on Omega_n that integrates each fast carrier first."""
         if self._split is None:
-            return np.full(len(windows), np.inf)
-        parts, mean = self._windows.envelopes, float(mean_coefficient(n))
-        fast = np.fmin(
-            3 / n * self._windows.component_integrals(step), mean * step * parts.amplitude
-        )
-        slow = mean * step * parts.oscillation(step, smooth=smooth) / 2
+            return np.full(len(groups.windows), np.inf)
+        envelopes, mean = self._windows.envelopes, float(mean_coefficient(n)) * groups.length
+        averaged = 3 / n * self._windows.component_integrals(groups)
+        fast = np.fmin(averaged, mean * envelopes.amplitude[groups.windows])
+        slow = mean * envelopes.oscillation(groups) / 2
         deviation = np.where(self._windows.has_carrier, fast, slow) @ self._windows.owners
-        logs = self._split.logs(windows, deviation, n)[:, n]
-        return 2 / n * np.exp(np.minimum(logs + (n - 1) * math.log(step), 690))
+        logs = self._split.logs(groups.windows, deviation, n)[:, n]
+        return 2 / n * np.exp(np.minimum(logs + (n - 1) * np.log(groups.length[:, 0]), 690))
 
 
 @lru_cache(maxsize=16)

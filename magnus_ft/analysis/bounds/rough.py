@@ -17,7 +17,7 @@ from magnus_ft.analysis.bounds.approximants import (
     constant_approximant,
     fitted_approximant,
 )
-from magnus_ft.analysis.bounds.step_sums import WindowBounds, windows_of
+from magnus_ft.analysis.bounds.windows import StepGroups, WindowBounds, windows_of
 from magnus_ft.analysis.schedules.formula import Formula, factors
 from magnus_ft.analysis.schedules.kernels import Kernel, absolute_moments, partial_sum_sizes
 from magnus_ft.analysis.schedules.schemes import Scheme
@@ -36,71 +36,75 @@ class RoughBound:
     def __init__(self, formula: Formula, analytic: Callable[[Approximant], StepBound]) -> None:
         enclosed, self._scheme = formula.enclosed, formula.scheme
         self._windows, self._has_carriers = windows_of(enclosed), enclosed.has_carriers
-        layer_of, sweeps = (
-            np.array(enclosed.alphabet(formula.layers).layer_of),
-            self._scheme.sweep_times,
-        )
-        self._pairs = enclosed.commutators.table(2) * (
-            layer_of[:, None] != layer_of if sweeps else 1
-        )
+        self._formula, sweeps = formula, self._scheme.sweep_times
+        layer_of = np.array(enclosed.alphabet(formula.layers).layer_of)
         weights = _weights(self._scheme, len(formula.layers))[:, layer_of][:, :, layer_of]
 
         def prices(approximant: Approximant) -> np.ndarray:
             """What a G of each shape costs in a step of length 1, indexed [shape, window, term]."""
             amplitudes = np.maximum(approximant.taylor[..., 0], self._windows.terms.amplitude)
-            return amplitudes @ (weights * self._pairs)
+            return amplitudes @ (weights * _pairs(formula))
 
         constant, fit = constant_approximant(enclosed), fitted_approximant(enclosed)
         # A commutator-free step is exact for a constant H.
         self._if_constant, self._prices = analytic(constant) if sweeps else None, prices(constant)
         self._fitted = (fit, analytic(fit), prices(fit)) if fit else None
 
-    def error(self, step: float, windows: np.ndarray) -> np.ndarray:
-        """The least of the bounds, for a `step` of this length in each of the `windows`."""
+    def error(self, groups: StepGroups) -> np.ndarray:
+        """The least of the bounds, for a step of each of the `groups`."""
         with np.errstate(over="ignore", invalid="ignore"):
-            least = self._with_constant(step, windows)
+            least = self._with_constant(groups)
             if self._scheme.sweep_times:
-                least = np.fmin(least, self._sweep_by_sweep(step, windows))
+                least = np.fmin(least, sweep_by_sweep(self._formula, groups))
             if self._fitted:
                 fit, if_fitted, prices = self._fitted
-                rest = np.fmin(prices[0] * fit.integral, prices[1] * fit.distance * step)[windows]
-                least = np.fmin(least, if_fitted.error(step, windows) + rest.sum(axis=1) * step)
+                own, step = groups.windows, groups.length
+                by_integral = prices[0, own] * fit.integral[own]
+                rest = np.fmin(by_integral, prices[1, own] * fit.distance[own] * step) * step
+                least = np.fmin(least, if_fitted.error(groups) + rest.sum(axis=1))
         return least
 
-    def _with_constant(self, step: float, windows: np.ndarray) -> np.ndarray:
+    def _with_constant(self, groups: StepGroups) -> np.ndarray:
         """Equation (10.1) with an approximant that is constant over the step."""
-        prices = self._prices[:, windows] * step
-        rest = _slow_cost(self._windows.terms, step, windows, prices)
+        prices = self._prices[:, groups.windows] * groups.length
+        rest = _slow_cost(self._windows.terms, groups, prices)
         if self._has_carriers:
-            rest = np.fmin(rest, self._averaged_cost(step, windows, prices))
-        return rest.sum(axis=1) + (
-            self._if_constant.error(step, windows) if self._if_constant else 0
-        )
+            rest = np.fmin(rest, self._averaged_cost(groups, prices))
+        return rest.sum(axis=1) + (self._if_constant.error(groups) if self._if_constant else 0)
 
-    def _averaged_cost(self, step: float, windows: np.ndarray, prices: np.ndarray) -> np.ndarray:
+    def _averaged_cost(self, groups: StepGroups, prices: np.ndarray) -> np.ndarray:
         """A fast component's G can be centred, so it stays within half its largest integral."""
         owners = self._windows.owners
         prices = prices @ owners.T
-        fast = prices[0] * self._windows.component_integrals(step)[windows] / 2
-        slow = _slow_cost(self._windows.envelopes, step, windows, prices)
+        fast = prices[0] * self._windows.component_integrals(groups) / 2
+        slow = _slow_cost(self._windows.envelopes, groups, prices)
         return np.where(self._windows.has_carrier, fast, slow) @ owners
 
-    def _sweep_by_sweep(self, step: float, windows: np.ndarray) -> np.ndarray:
-        """Equation (10.2), the first-order bound on each sweep, which holds for any step."""
-        amplitudes = self._windows.terms.amplitude[windows]
-        later = amplitudes @ np.triu(self._pairs, 1).T
-        integrals = self._windows.component_integrals(step)[windows] @ self._windows.owners
-        lengths = _sweep_lengths(self._scheme)[:, None, None] * step
+
+def sweep_by_sweep(formula: Formula, groups: StepGroups) -> np.ndarray:
+    """Equation (10.2), the first-order bound on a splitting `formula`, for each of the `groups`."""
+    windows = windows_of(formula.enclosed)
+    amplitudes = windows.terms.amplitude[groups.windows]
+    with np.errstate(over="ignore", invalid="ignore"):
+        later = amplitudes @ np.triu(_pairs(formula), 1).T
+        integrals = windows.component_integrals(groups) @ windows.owners
+        lengths = _sweep_lengths(formula.scheme)[:, None, None] * groups.length
         return (lengths * later * np.minimum(amplitudes * lengths / 2, integrals)).sum(axis=(0, 2))
 
 
-def _slow_cost(
-    functions: WindowBounds, step: float, windows: np.ndarray, prices: np.ndarray
-) -> np.ndarray:
+@lru_cache(maxsize=256)
+def _pairs(formula: Formula) -> np.ndarray:
+    """The norm of the commutator of each two terms. Those in one layer of a splitting commute."""
+    layer_of = np.array(formula.enclosed.alphabet(formula.layers).layer_of)
+    apart = layer_of[:, None] != layer_of if formula.scheme.sweep_times else 1
+    return formula.enclosed.commutators.table(2) * apart
+
+
+def _slow_cost(functions: WindowBounds, groups: StepGroups, prices: np.ndarray) -> np.ndarray:
     """With the value at the centre as the approximant, or with the middle of the range."""
-    slope, jumps = functions.taylor[windows, :, 1], functions.jumps(step)[windows]
-    from_centre = prices[2] * slope * step**2 / 2 + prices[1] * jumps * step
-    from_middle = prices[1] * functions.oscillation(step, smooth=False)[windows] * step / 2
+    slope, step = functions.taylor[groups.windows, :, 1], groups.length
+    from_centre = prices[2] * slope * step**2 / 2 + prices[1] * functions.jumps(groups) * step
+    from_middle = prices[1] * functions.oscillation(groups) * step / 2
     return np.fmin(from_centre, from_middle)
 
 

@@ -7,24 +7,28 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import pairwise
 
+import attrs
 import numpy as np
 
 from magnus_ft.analysis.bounds.analytic import (
     Expanded,
+    Polynomials,
     StepBound,
     all_steps,
     expanded,
     norms_on,
 )
-from magnus_ft.analysis.bounds.approximants import Approximant
+from magnus_ft.analysis.bounds.approximants import Approximant, constant_approximant
 from magnus_ft.analysis.bounds.defect import ExpandedFactor
-from magnus_ft.analysis.bounds.rough import RoughBound
-from magnus_ft.analysis.bounds.step_sums import windows_of
-from magnus_ft.analysis.commutators.bracket_norms import Brackets
+from magnus_ft.analysis.bounds.rough import RoughBound, sweep_by_sweep
+from magnus_ft.analysis.bounds.step_sums import cover_of
+from magnus_ft.analysis.bounds.windows import StepGroups, windows_of
+from magnus_ft.analysis.commutators.bracket_norms import Brackets, Norms
 from magnus_ft.analysis.commutators.words import Words, highest_weight, series_of, words_up_to
 from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, TAYLOR_TERMS
 from magnus_ft.analysis.schedules.formula import Factor, Formula, factors
 from magnus_ft.analysis.schedules.kernels import Kernel, absolute_moments, moments
+from magnus_ft.analysis.schedules.mesh import Mesh, Steps
 from magnus_ft.analysis.schedules.schemes import Scheme
 
 # A splitting's series stops this far above its order, or at a weight with this many words.
@@ -36,8 +40,8 @@ _UNDERFLOW = 1e-300
 
 
 @lru_cache(maxsize=4096)
-def schedule_bound(formula: Formula, steps: int) -> float:
-    """A bound on the distance between U and this many equal `steps` of a `formula`.
+def schedule_bound(formula: Formula, steps: Steps) -> float:
+    """A bound on the distance between U and these `steps` of a `formula`.
 
     >>> from magnus_ft import load
     >>> from magnus_ft.analysis.model import model_of
@@ -49,23 +53,51 @@ def schedule_bound(formula: Formula, steps: int) -> float:
     """
     if formula.exact or formula.enclosed.commutators.vanish:
         return 0.0
-    windows, (analytic, rough) = windows_of(formula.enclosed), _prepared(formula)
-    cover = windows.cover(steps)
+    cover = cover_of(formula.enclosed, steps)
     # A change in H moves U by its integral, and each exponential by that times its kernel's height.
-    slivers = (1 + _height(formula.scheme)) * windows.slivers(cover)
+    gain, total = 1 + _height(formula.scheme), np.inf
     if not cover.rough.any() and _takes_turns(formula):
-        total = 0.0 if _ends_on_every_break(formula, steps) else float(cover.broken @ slivers)
-    else:
-        always = rough.error(cover.step, cover.windows)
-        total = all_steps(analytic, cover, always=always, slivers=slivers)
-    return min(2.0, total * ROUND_UP)
+        if isinstance(steps, Mesh) or _ends_on_every_break(formula, steps):
+            return 0.0
+        total = gain * formula.enclosed.peak() * formula.enclosed.sliver_lengths(steps).sum()
+    analytic, rough = _prepared(formula)
+    total = min(total, all_steps(analytic, cover, always=rough.error(cover.groups), gain=gain))
+    return min(2.0, float(total) * ROUND_UP)
+
+
+def step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:
+    """The least bound on one step of a `formula` in each of the `groups`, if it holds no break."""
+    if formula.exact or formula.enclosed.commutators.vanish or _takes_turns(formula):
+        return np.zeros(len(groups.windows))
+    analytic, rough = _prepared(formula)
+    return np.fmin.reduce([bound.error(groups) for bound in (*analytic, rough)])
+
+
+def leading_step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:
+    """The leading term of `step_errors` for `groups` in blocks, if H did not change within a step.
+
+    That takes far fewer words, so it quickly shows that a splitting `formula` needs too many
+    steps. It is an estimate from below, and no bound.
+    """
+    enclosed, scheme = formula.enclosed, formula.scheme
+    if formula.exact or enclosed.commutators.vanish or _takes_turns(formula):
+        return np.zeros(len(groups.windows))
+    alphabet, weight = enclosed.alphabet(formula.layers), scheme.order + 2
+    if _last_weight(scheme, alphabet.moving) < weight:
+        return step_errors(formula, groups)
+    still = attrs.evolve(alphabet, moves=(False,) * len(alphabet.moves))
+    steps, windows = _expanded(scheme, still.moving, weight), windows_of(enclosed)
+    amplitudes = constant_approximant(enclosed).taylor[: windows.blocks]
+    norms = Norms(still, steps[0].terms.words, amplitudes)
+    errors = [Polynomials(norms.of(step.terms)).terms(groups).sum(axis=1) for step in steps]
+    return np.fmin.reduce([*errors, sweep_by_sweep(formula, groups)])
 
 
 @lru_cache(maxsize=256)
 def _prepared(formula: Formula) -> tuple[list[StepBound], RoughBound]:
     enclosed, scheme = formula.enclosed, formula.scheme
     alphabet = enclosed.alphabet(formula.layers)
-    steps = _expanded(scheme, alphabet.moving)
+    steps = _expanded(scheme, alphabet.moving, _last_weight(scheme, alphabet.moving))
     if not steps:
         assert scheme.sweep_times, "With one layer, the series must get past the scheme's order."
         alphabet, steps = enclosed.alphabet(), [_with_layers_as_one(scheme)]
@@ -99,12 +131,14 @@ def _height(scheme: Scheme) -> float:
     return len(scheme.sweep_times[1:]) + sum(Kernel(weights=row).height for row in scheme.rows)
 
 
-@lru_cache(maxsize=64)
-def _expanded(scheme: Scheme, moving: tuple[bool, ...]) -> list[Expanded]:
-    """Empty if the layers are too many for the series to get past the scheme's order."""
+def _last_weight(scheme: Scheme, moving: tuple[bool, ...]) -> int:
     weight = min(TAYLOR_TERMS, highest_weight(moving, _MOST_WORDS))
-    if scheme.sweep_times:
-        weight = min(weight, scheme.order + _EXTRA_WEIGHTS)
+    return min(weight, scheme.order + _EXTRA_WEIGHTS) if scheme.sweep_times else weight
+
+
+@lru_cache(maxsize=128)
+def _expanded(scheme: Scheme, moving: tuple[bool, ...], weight: int) -> list[Expanded]:
+    """Empty if the layers are too many for the series to get past the scheme's order."""
     if weight <= scheme.order:
         return []
     halves = partial(_half_step, factors(scheme, len(moving)))

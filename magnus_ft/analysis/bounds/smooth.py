@@ -17,7 +17,7 @@ from magnus_ft.analysis.bounds.analytic import (
     product,
 )
 from magnus_ft.analysis.bounds.defect import ExpandedFactor
-from magnus_ft.analysis.bounds.step_sums import windows_of
+from magnus_ft.analysis.bounds.windows import windows_of
 from magnus_ft.analysis.commutators.bracket_norms import Brackets
 from magnus_ft.analysis.commutators.words import Series, Words, scaled, series_of, words_up_to
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian

@@ -1,221 +1,152 @@
 """Sums over L steps with no loop over L. This is "Steps" in section 2 of docs/bounds.md.
 
-[0, T] is cut into about eighty blocks. A *window* is a block or one of a few hundred fixed runs of
-blocks, and every step lies inside one. So a bound is worked out once for each window, and
-multiplied by the number of steps that it covers.
+The steps are put into a few hundred groups, each inside one window. A bound is worked out once for
+each group, and multiplied by the number of its steps.
 """
 
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from magnus_ft.analysis.enclosed_hamiltonian import ON_THE_GRID, EnclosedHamiltonian
-from magnus_ft.analysis.enclosures.enclosure import ROUGH_CELL, Enclosure
+from magnus_ft.analysis.bounds.windows import StepGroups, Windows, windows_of
+from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.enclosures.enclosure import ROUGH_CELL, TAYLOR_TERMS
 from magnus_ft.analysis.enclosures.taylor_pieces import most_in_a_step
+from magnus_ft.analysis.schedules.mesh import Mesh, Steps
 
-_BLOCKS_BY_TIME = 48
-_BLOCKS_BY_VARIATION = 32
-
-# With more steps than this, doubles cannot tell which step a break is in.
-_MOST_RESOLVED_STEPS = 2**40
+# A knot is near the end of a step if it is within this share of the step.
+_NEAR = 1 / 16
 
 
 class Cover(NamedTuple):
-    """The steps, in groups in order of time. `windows[i]` covers the `steps[i]` steps of group i.
+    """The steps, in groups in order of time.
 
     Attributes:
-        step: Their length.
-        broken: At most this many of each group hold a break: a knot, or part of a rough cell.
-        rough: At most this many hold one that is further than `sliver` from their ends.
+        groups: The length and the window of each group's steps.
+        steps: How many steps each group has.
+        broken: At most this many of them hold a break: a knot, or part of a rough cell.
+        rough: At most this many hold one that is not a knot near an end of the step.
         breaks: The number of breaks in [0, T].
+        stretched: The groups, with each length times the lambda of equation (2.2).
+        slivers: The sum of equation (2.1) over a group, shared out among its steps that are
+            broken and not rough.
     """
 
-    step: float
-    windows: np.ndarray
+    groups: StepGroups
     steps: np.ndarray
     broken: np.ndarray
     rough: np.ndarray
     breaks: int
-    sliver: float
+    stretched: StepGroups
+    slivers: np.ndarray | float = 0.0
 
-    def total(self, if_smooth: np.ndarray, at_a_break: np.ndarray, always: np.ndarray) -> float:
+    def total(self, if_smooth: np.ndarray, near_knots: np.ndarray, always: np.ndarray) -> float:
         """The sum over all steps, from a bound for each kind of step in each group.
 
         Args:
             if_smooth: For a step with no break.
-            at_a_break: For a step whose breaks lie in its slivers.
+            near_knots: For a step whose breaks are all knots near its ends.
             always: For any step.
         """
-        at_a_break = np.maximum(at_a_break, if_smooth)
+        near_knots = np.maximum(near_knots, if_smooth)
         counts = self.steps - self.broken, self.broken - self.rough, self.rough
-        return float(np.vdot(counts, [if_smooth, at_a_break, np.maximum(always, at_a_break)]))
+        return float(np.vdot(counts, [if_smooth, near_knots, np.maximum(always, near_knots)]))
 
 
-class WindowBounds:
-    """The bounds of some `cells`, taken over `windows`. Arrays are indexed [window, function]."""
-
-    def __init__(self, cells: Enclosure, windows: "Windows") -> None:
-        self.taylor = windows.reduce(np.maximum, cells.taylor)
-        self.amplitude = self.taylor[..., 0]
-        self._range = windows.reduce(np.maximum, cells.high) - windows.reduce(np.minimum, cells.low)
-        self._largest_jump = windows.reduce(np.maximum, cells.jumps)
-        self._all_jumps = windows.reduce(np.add, cells.jumps)
-        self._break_times = cells.edges[:-1][cells.breaks] / cells.time
-
-    def jumps(self, step: float) -> np.ndarray:
-        """The total size of the jumps that one `step` of this length can hold."""
-        most = most_in_a_step(self._break_times, step + 2 * ROUGH_CELL)
-        return np.minimum(self._all_jumps, most * self._largest_jump)
-
-    def oscillation(self, step: float, *, smooth: bool) -> np.ndarray:
-        """How much a function can change within one `step`, which holds no jump if `smooth`."""
-        return np.minimum(
-            self._range, self.taylor[..., 1] * step + (0 if smooth else self.jumps(step))
-        )
+@lru_cache(maxsize=256)
+def cover_of(enclosed: EnclosedHamiltonian, steps: Steps) -> Cover:
+    """These `steps` of an `enclosed` Hamiltonian, grouped by the window that holds them."""
+    windows = windows_of(enclosed)
+    return _of_mesh(windows, steps) if isinstance(steps, Mesh) else _of_equal_steps(windows, steps)
 
 
-class Windows:
-    """The windows of an `enclosed` Hamiltonian: its blocks, and then overlapping runs of them."""
+def _of_mesh(windows: Windows, mesh: Mesh) -> Cover:
+    """Each run is a group. A knot at the end of a run lies inside no step."""
+    cells, starts, stops = windows.enclosed.cells, mesh.edges[:-1], mesh.edges[1:]
+    counts, is_rough = np.array(mesh.counts, dtype=float), cells.rough.any(axis=1)
+    # A knot is a single time, and a rough cell lasts until the next edge.
+    begins = cells.edges[:-1][cells.breaks]
+    ends = np.where(is_rough, cells.edges[1:], cells.edges[:-1])[cells.breaks]
+    inside = begins.searchsorted(stops) - ends.searchsorted(starts, side="right")
+    touched = inside * (2 + ROUGH_CELL / mesh.lengths if is_rough.any() else 1)
+    broken = np.minimum(counts, touched)
+    most = np.minimum(inside, _most_breaks(windows, mesh.lengths[inside > 0].max(initial=0)))
+    groups = StepGroups(mesh.lengths[:, None], windows.holding(starts, stops), most[:, None])
+    return Cover(groups, counts, broken, broken, len(begins), groups)
 
-    def __init__(self, enclosed: EnclosedHamiltonian) -> None:
-        self._enclosed = enclosed
-        cells = enclosed.cells
-        self._first_cells = _block_starts(cells, enclosed.norms, enclosed.coarseness)
-        edges = [*cells.edges[self._first_cells].tolist(), cells.time]
-        boundaries = [Fraction(edge) / Fraction(cells.time) for edge in edges]
-        self._numerators = np.array([each.numerator for each in boundaries], dtype=object)
-        self._denominators = np.array([each.denominator for each in boundaries], dtype=object)
-        self.blocks = len(self._first_cells)
-        self._runs, self._shortest_run = _runs(self.blocks)
-        self._longest_rough_cell = ROUGH_CELL * cells.rough.any()
-        self._block_of_break = (
-            np.searchsorted(self._first_cells, np.flatnonzero(cells.breaks), side="right") - 1
-        )
 
-    def reduce(self, operation: np.ufunc, per_cell: np.ndarray) -> np.ndarray:
-        """An array `per_cell`, reduced over the cells of each window by an `operation`."""
-        blocks = operation.reduceat(per_cell, self._first_cells, axis=0)
-        return np.array([operation.reduce(blocks[start:stop]) for start, stop in self._runs])
+def _of_equal_steps(windows: Windows, steps: int) -> Cover:
+    enclosed, length = windows.enclosed, 1 / steps
+    cells, (first, last, counts) = enclosed.cells, _grouped(windows, steps)
+    held_by, blocks = windows.shortest[first, last], np.column_stack([first, last + 1]).ravel()
 
-    @property
-    def cell_ranges(self) -> list[tuple[int, int]]:
-        """For each window, its first cell and the one after its last."""
-        starts = [*self._first_cells.tolist(), len(self._enclosed.cells.lengths)]
-        return [(starts[start], starts[min(stop, self.blocks)]) for start, stop in self._runs]
+    def in_groups(operation: np.ufunc, per_break: np.ndarray) -> np.ndarray:
+        per_cell = np.zeros(len(cells.lengths))
+        per_cell[cells.breaks] = per_break
+        per_block = np.append(operation.reduceat(per_cell, windows.first_cells), 0)
+        return operation.reduceat(per_block, blocks)[::2]
 
-    @cached_property
-    def terms(self) -> WindowBounds:
-        """Bounds on the coefficient of each term."""
-        return WindowBounds(self._enclosed.cells, self)
+    is_rough, slivers = cells.rough.any(axis=1)[cells.breaks], enclosed.sliver_lengths(steps)
+    is_near = ~is_rough & (slivers <= _NEAR * length)
+    touched = np.where(is_rough, 2 + steps * ROUGH_CELL, 1)
+    broken = np.minimum(counts, in_groups(np.add, touched))
+    rough = np.minimum(counts, in_groups(np.add, touched * ~is_near))
+    most = _most_breaks(windows, length) * (broken > 0)
+    groups = StepGroups(np.full((len(counts), 1), length), held_by, most[:, None])
+    if not is_near.any():
+        return Cover(groups, counts, broken, rough, len(slivers), groups)
 
-    @cached_property
-    def envelopes(self) -> WindowBounds:
-        """Bounds on the envelope of each component."""
-        return WindowBounds(self._enclosed.envelopes, self)
+    with np.errstate(over="ignore", invalid="ignore"):
+        charges = np.where(is_near, np.polyval(_discontinuities(enclosed), slivers) * slivers, 0)
+        shared_out = in_groups(np.add, charges) / (broken - rough).clip(1)
+        growth = windows.terms.steepness[held_by] * in_groups(np.maximum, slivers * is_near)
+    # Where equation (2.2) does not hold, the step is left to the bounds that need no smoothness.
+    holds = growth < 1
+    stretched = groups._replace(length=length / (1 - np.where(holds, growth, 0))[:, None])
+    shared_out = np.where(holds, shared_out, np.inf)
+    return Cover(groups, counts, broken, rough, len(slivers), stretched, shared_out)
 
-    @cached_property
-    def carrier_rates(self) -> np.ndarray:
-        """The least |phase'| of each component on each window; zero where it has no carrier."""
-        time, edges = self._enclosed.time, self._enclosed.cells.edges
-        columns = []
-        for _, part in self._enclosed.components:
-            _, linear, quadratic = map(float, part.phase or (0, 0, 0))
-            rates = linear + 2 * quadratic * edges
-            rounding = 2.0**-48 * (abs(linear) + abs(quadratic) * time)
-            least = np.minimum(np.abs(rates[:-1]), np.abs(rates[1:])) - rounding
-            columns.append(time * least.clip(0) * (rates[:-1] * rates[1:] > 0))
-        return self.reduce(np.minimum, np.column_stack(columns))
 
-    def component_integrals(self, step: float) -> np.ndarray:
-        """The Phi of equation (5.2): bounds each component's integral over any part of a `step`."""
-        parts, jumps = self.envelopes, self.envelopes.jumps(step)
-        variation = parts.amplitude + parts.taylor[..., 1] * step + jumps
-        with np.errstate(divide="ignore", invalid="ignore"):
-            by_parts = 2 * variation / self.carrier_rates + jumps * ROUGH_CELL
-        return np.fmin(by_parts, parts.amplitude * step)
+def _grouped(windows: Windows, steps: int) -> list[np.ndarray]:
+    """The first and last block of each group of equal steps, and its steps, by exact arithmetic.
 
-    @cached_property
-    def owners(self) -> np.ndarray:
-        """The matrix that adds up the components of each term."""
-        return np.eye(len(self._enclosed.terms))[
-            [number for number, _ in self._enclosed.components]
-        ]
+    A group is the steps inside one block, or one step that crosses boundaries between blocks.
+    """
+    numerators, denominators = _exact_boundaries(windows)
+    scaled = numerators * steps
+    below = (scaled // denominators).astype(np.int64)
+    crossed = (scaled % denominators != 0).astype(bool)
+    inside = np.maximum(below[1:] - below[:-1] - crossed[:-1], 0)
 
-    @cached_property
-    def has_carrier(self) -> np.ndarray:
-        """Whether each component is an envelope times a sinusoid."""
-        return np.array([part.phase is not None for _, part in self._enclosed.components])
+    # A step that crosses boundaries lies in the blocks from `start` to `start + counts`.
+    boundaries = np.flatnonzero(crossed)
+    _, first, counts = np.unique(below[boundaries], return_index=True, return_counts=True)
+    start, blocks = boundaries[first] - 1, np.arange(windows.blocks)
 
-    def cover(self, steps: int) -> Cover:
-        """This many equal `steps`, grouped by the window that holds them."""
-        scaled = self._numerators * steps
-        below = (scaled // self._denominators).astype(np.int64)
-        crossed = (scaled % self._denominators != 0).astype(bool)
-        inside = np.maximum(below[1:] - below[:-1] - crossed[:-1], 0).astype(float)
+    first, last = np.append(blocks, start), np.append(blocks, start + counts)
+    covered = np.append(inside, np.ones(len(start)))
+    in_time = np.argsort(np.append(blocks, start + 0.5))
+    return [each[in_time[covered[in_time] > 0]] for each in (first, last, covered)]
 
-        # A step that crosses boundaries lies in the blocks from `start` to `start + counts`.
-        boundaries = np.flatnonzero(crossed)
-        _, first, counts = np.unique(below[boundaries], return_index=True, return_counts=True)
-        start = boundaries[first] - 1
 
-        def touched(breaks: np.ndarray, steps_each: float) -> np.ndarray:
-            in_block = np.bincount(self._block_of_break[breaks], minlength=self.blocks)
-            before = np.concatenate([[0], np.cumsum(in_block)])
-            in_run = before[start + counts + 1] > before[start]
-            return np.concatenate([np.minimum(inside, in_block * steps_each), in_run])
+@lru_cache(maxsize=64)
+def _exact_boundaries(windows: Windows) -> np.ndarray:
+    """The numerators and the denominators of the blocks' edges as shares of T."""
+    shares = (Fraction(edge) / Fraction(windows.enclosed.time) for edge in windows.edges.tolist())
+    return np.array([each.as_integer_ratio() for each in shares], dtype=object).T
 
-        distances, resolved = self._enclosed.distances_to_grid(steps), steps <= _MOST_RESOLVED_STEPS
-        on_grid = (distances <= ON_THE_GRID) & resolved
-        broken = touched(np.ones_like(on_grid), 2 + steps * ROUGH_CELL)
-        rough = touched(~on_grid, 1) if resolved else broken
-        sliver = distances[on_grid].max(initial=0) + 2.0**-51 + self._longest_rough_cell
 
-        windows = np.concatenate(
-            [np.arange(self.blocks), self._shortest_run[start, start + counts]]
-        )
-        covered = np.concatenate([inside, np.ones(len(start))])
-        order = np.argsort(np.concatenate([np.arange(self.blocks), start + 0.5]))
-        groups = (each[order[covered[order] > 0]] for each in (windows, covered, broken, rough))
-        return Cover._make((1 / steps, *groups, len(distances), sliver))
-
-    def slivers(self, cover: Cover) -> np.ndarray:
-        """Equation (2.1) times the operators' norms, for a step in each group of a `cover`."""
-        change = self.terms.taylor[..., 1] * cover.step + self.terms.jumps(cover.step)
-        return cover.sliver * change[cover.windows] @ self._enclosed.norms
+def _most_breaks(windows: Windows, length: float) -> int:
+    return most_in_a_step(windows.enclosed.break_times, length + 2 * ROUGH_CELL)
 
 
 @lru_cache(maxsize=16)
-def windows_of(enclosed: EnclosedHamiltonian) -> Windows:
-    """The one `Windows` of an `enclosed` Hamiltonian, which all bounds share."""
-    return Windows(enclosed)
-
-
-def _runs(blocks: int) -> tuple[list[tuple[int, int]], np.ndarray]:
-    """Ranges of blocks, and for each first and last block the shortest range that holds both."""
-    runs, length = [], 1
-    while length < 2 * blocks:
-        stride = max(1, length // 4)
-        runs += [
-            (start, start + length) for start in range(0, max(blocks - length, 0) + stride, stride)
-        ]
-        length = max(length + 1, length * 3 // 2)
-    shortest = np.zeros((blocks, blocks), dtype=int)
-    for number, (start, stop) in reversed(list(enumerate(runs))):
-        shortest[start:stop, start:stop] = number
-    return runs, shortest
-
-
-def _block_starts(cells: Enclosure, norms: np.ndarray, coarseness: int) -> np.ndarray:
-    """Blocks of equal length, cut again where H changes most."""
-    # The odd offset keeps boundaries off round numbers, where rounding would decide the ties.
-    offset = 0.3183
-    starts = [np.zeros(1, dtype=int)]
-    for measure, blocks in (
-        (cells.lengths, _BLOCKS_BY_TIME // coarseness),
-        ((cells.high - cells.low) @ norms, _BLOCKS_BY_VARIATION // coarseness),
-    ):
-        running = np.cumsum(measure)
-        starts.append(np.searchsorted(running, running[-1] * (np.arange(blocks) + offset) / blocks))
-    return np.unique(np.concatenate(starts).clip(max=len(cells.lengths) - 1))
+def _discontinuities(enclosed: EnclosedHamiltonian) -> np.ndarray:
+    """The Delta_k / (k + 1) of equation (2.1) at each break, indexed [k falling, break]."""
+    cells, after = enclosed.cells, np.flatnonzero(enclosed.cells.breaks)
+    sizes = (cells.taylor[after] + cells.taylor[after - 1])[..., : TAYLOR_TERMS - 1]
+    sizes[..., 0], sizes[..., 1] = cells.jumps[after], cells.kinks[after]
+    sizes[~cells.knots[after]] = 0
+    return (enclosed.norms @ sizes / np.arange(1, TAYLOR_TERMS)).T[::-1]

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from magnus_ft.analysis.bounds.step_sums import windows_of
+from magnus_ft.analysis.bounds.windows import windows_of
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
 from magnus_ft.analysis.enclosures.enclosure import ROUND_UP
 from magnus_ft.analysis.model import Model, model_of

@@ -15,7 +15,7 @@ from magnus_ft.analysis.enclosures.integral import legendre_moments
 from magnus_ft.analysis.model import Model
 from magnus_ft.analysis.schedules.kernels import Kernel
 from magnus_ft.analysis.schedules.layers import layers_of
-from magnus_ft.analysis.schedules.mesh import Steps, span
+from magnus_ft.analysis.schedules.mesh import Mesh, Steps, mesh_of, span
 from magnus_ft.analysis.schedules.schemes import Scheme
 from magnus_ft.problem import Coefficient, Constant, Term
 from magnus_ft.problem.operators.operator import Operator
@@ -87,21 +87,36 @@ class Formula:
             for layer, kernel in self.factors[first:]
         ]
 
-    def largest_norms(self, steps: int) -> list[float]:
+    def largest_norms(self, steps: Steps) -> list[float]:
         """For each exponential, a bound over all `steps` on the sum of |angle| times 1-norm."""
-        cells, norms = self.enclosed.cells, self.enclosed.norms
-        spread = cells.high.max(axis=0) - cells.low.min(axis=0)
-        change = np.minimum(spread, cells.taylor[..., 1].max(axis=0) / steps + cells.jumps.sum(0))
-        # Each layer is taken at its own peak, which is below the sum of its terms' peaks.
-        peaks = [(cells.taylor[:, each, 0] @ norms[list(each)]).max() for each in self.layers]
-        changes = [change[list(each)] @ norms[list(each)] for each in self.layers]
-        sizes = []
+        mesh, sizes = mesh_of(steps, self.time), []
+        bounds = [self._size_and_change(list(layer), mesh) for layer in self.layers]
         for layer, (start, stop, weights) in self.factors:
             # A higher moment sees only the change, and the mean of |P_n| is below (2n + 1)^-1/2.
             higher = sum(abs(each) * math.sqrt(2 * n + 1) for n, each in enumerate(weights) if n)
-            size = abs(weights[0]) * peaks[layer] + higher * changes[layer] / 2
-            sizes.append(float(size * abs(stop - start) / steps * ROUND_UP))
+            peak, change = bounds[layer]
+            largest = ((float(abs(weights[0])) * peak + higher * change / 2) * mesh.lengths).max()
+            sizes.append(float(largest) * float(abs(stop - start)) * ROUND_UP)
         return sizes
+
+    def _size_and_change(self, members: list[int], mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+        """For each run of steps, bounds on the 1-norm of a layer and on its range within a step."""
+        cells, norms = self.enclosed.cells, np.zeros(len(self.operators))
+        norms[members] = self.enclosed.norms[members]
+        first = cells.edges.searchsorted(mesh.edges[:-1], side="right") - 1
+        stop = cells.edges.searchsorted(mesh.edges[1:])
+
+        def over_runs(operation: np.ufunc, per_cell: np.ndarray, first: np.ndarray) -> np.ndarray:
+            padded = np.concatenate([per_cell, per_cell[-1:]])
+            return operation.reduceat(padded, np.column_stack([first, stop]).ravel())[::2]
+
+        # A jump at the left edge of a run's first cell lies inside none of its steps.
+        inner = first + ~cells.rough[first].any(axis=1)
+        jumps = over_runs(np.add, cells.jumps, inner) * (inner < stop)[:, None]
+        slopes = over_runs(np.maximum, cells.taylor[..., 1], first) * mesh.lengths[:, None]
+        spread = over_runs(np.maximum, cells.high, first) - over_runs(np.minimum, cells.low, first)
+        peak = over_runs(np.maximum, cells.taylor[..., 0] @ norms, first)
+        return peak, np.minimum(spread, slopes + jumps) @ norms
 
 
 @lru_cache(maxsize=1024)

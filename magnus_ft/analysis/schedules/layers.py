@@ -56,8 +56,9 @@ def layerings(model: Model) -> tuple[str, ...]:
     for name in LAYERINGS:
         names.setdefault(frozenset(layers_of(model, name)), name)
     fewest = min(map(len, names))
+    by_layers = sorted(names.items(), key=lambda each: len(each[0]))
     return tuple(
-        name for layers, name in names.items() if name == "terms" or len(layers) <= 1.4 * fewest
+        name for layers, name in by_layers if name == "terms" or len(layers) <= 1.4 * fewest
     )
 
 

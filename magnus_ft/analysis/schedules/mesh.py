@@ -42,13 +42,18 @@ class Mesh:
 Steps: TypeAlias = int | Mesh
 
 
+def mesh_of(steps: Steps, time: float) -> Mesh:
+    """These `steps` over [0, `time`] as a mesh, which has one run if they are equal."""
+    return steps if isinstance(steps, Mesh) else Mesh((time,), (steps,))
+
+
 def span(steps: Steps, time: float, step: int) -> tuple[Fraction, Fraction]:
     """The exact start and end of number `step` among these `steps` over [0, `time`].
 
     >>> [float(end) for end in span(Mesh(ends=(1.0, 4.0), counts=(4, 2)), 4.0, 4)]
     [1.0, 2.5]
     """
-    mesh = steps if isinstance(steps, Mesh) else Mesh((time,), (steps,))
+    mesh = mesh_of(steps, time)
     run = bisect_right(mesh.firsts, step) - 1
     start, stop = map(Fraction, mesh.edges[run : run + 2].tolist())
     length, place = (stop - start) / mesh.counts[run], step - mesh.firsts[run]

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from magnus_ft.analysis.enclosed_hamiltonian import EnclosedHamiltonian
+from magnus_ft.analysis.enclosures.enclosure import Enclosure
 from magnus_ft.analysis.model import Model
 from magnus_ft.analysis.segments.restriction import restricted
 
@@ -20,6 +21,9 @@ _SHORTEST_REST = 0.02
 # With more kinks than this, the steps cross them or line up with them.
 _MOST_KINKS = 64
 
+# With more jumps than this, unequal steps are tried that end on them within a segment.
+_FEW_JUMPS = 8
+
 # A cut must save this share of the work, and all the cuts together the second share.
 _LEAST_SAVING, _LEAST_TOTAL_SAVING = 0.02, 0.08
 _MOST_SIZE_CUTS = 5
@@ -32,41 +36,50 @@ _SHORTEST_SEGMENT = 2.0**-44
 
 
 @lru_cache(maxsize=64)
-def event_cuts(model: Model, negligible: float) -> list[Cuts]:
-    """Ways to cut a `model` where H jumps or a term rests; then at its kinks too, if they are few.
+def event_cuts(model: Model, negligible: float, equal_steps: bool) -> list[Cuts]:
+    """Ways to cut time where H jumps or a term rests, each with more cuts than the one before.
 
-    A term rests where it would add less than `negligible` to the error.
+    Args:
+        model: The Hamiltonian.
+        negligible: A term rests where it would add less than this to the error.
+        equal_steps: Equal steps need a cut at a kink too. Unequal ones end on it, and gain only
+            from a cut around a stretch where H is constant.
     """
-    cells = model.enclosed.cells
-    starts = cells.edges[:-1]
-    jumps = starts[(cells.knots & (cells.jumps > _LEAST_JUMP * cells.taylor[..., 0].max(0))).any(1)]
-    events = _tidied([*jumps, *_rests(model, negligible)], model.time)
-    kinks = _tidied([*events, *starts[cells.knots.any(axis=1)]], model.time)
-    ways = [events, kinks] if len(kinks) <= len(events) + _MOST_KINKS else [events]
+    cells, jumps = model.enclosed.cells, jump_times(model.enclosed.cells)
+    is_off = cells.taylor[..., 0] * model.enclosed.norms <= negligible / len(model.terms)
+    rests = [end for column in is_off.T for end in _long_stretches(cells, column)]
+    more = cells.edges[:-1][cells.knots.any(axis=1)].tolist()
+    if not equal_steps:
+        more = _long_stretches(cells, ~(cells.taylor[..., 1] + cells.rough).any(axis=1))
+    events, finer = (_tidied([*rests, *jumps, *each], model.time) for each in ([], more))
+    ways = [events, finer] if len(finer) <= len(events) + _MOST_KINKS else [events]
+    if not equal_steps and len(jumps) > _FEW_JUMPS:
+        ways.insert(0, _tidied(rests, model.time))
     return [cuts for cuts in dict.fromkeys(ways) if cuts]
 
 
-def _rests(model: Model, negligible: float) -> list[float]:
-    """The ends of the long stretches on which some term is negligible."""
-    cells = model.enclosed.cells
-    is_off = cells.taylor[..., 0] * model.enclosed.norms <= negligible / len(model.terms)
-    ends = []
-    for column in is_off.T:
-        changes = np.flatnonzero(np.diff(column, prepend=False, append=False))
-        stretches = cells.edges[changes].reshape(-1, 2)
-        ends += stretches[np.diff(stretches)[:, 0] >= _SHORTEST_REST * model.time].ravel().tolist()
-    return ends
+def jump_times(cells: Enclosure) -> np.ndarray:
+    """The knots of these `cells` at which a coefficient jumps by more than its rounding."""
+    jumps = cells.knots & (cells.jumps > _LEAST_JUMP * cells.taylor[..., 0].max(axis=0))
+    return cells.edges[:-1][jumps.any(axis=1)]
+
+
+def _long_stretches(cells: Enclosure, holds: np.ndarray) -> list[float]:
+    """The ends of the long stretches of cells on which something holds."""
+    changes = np.flatnonzero(np.diff(holds, prepend=False, append=False))
+    stretches = cells.edges[changes].reshape(-1, 2)
+    return stretches[np.diff(stretches)[:, 0] >= _SHORTEST_REST * cells.time].ravel().tolist()
 
 
 @lru_cache(maxsize=64)
 def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]:
-    """The `event_cuts` that fit, with more where the work that a unit of time takes changes.
+    """For equal steps: the `event_cuts` that fit, and more where the density of work changes.
 
     Args:
         model, negligible: As in `event_cuts`.
         most_segments: A cap on the segments.
     """
-    fitting = [cuts for cuts in event_cuts(model, negligible) if len(cuts) < most_segments]
+    fitting = [cuts for cuts in event_cuts(model, negligible, True) if len(cuts) < most_segments]
     events = fitting[-1] if fitting else ()
     if len(events) > _MOST_KINKS:
         return []
@@ -83,11 +96,9 @@ def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]
 
 def _rates(enclosed: EnclosedHamiltonian) -> tuple[np.ndarray, np.ndarray]:
     """For each cell, how densely qubitisation must call H, and how densely a formula must step."""
-    sizes = enclosed.cells.taylor * enclosed.norms[:, None]
-    alpha = sizes[..., 0].sum(axis=1)
-    changing = np.max([sizes[..., k].sum(axis=1) ** (1 / (k + 1)) for k in (1, 2, 3)], axis=0)
-    clashing = (1 - sizes[..., 0].max(axis=1) / alpha.clip(1e-300)).clip(0)
-    return alpha + changing, alpha * clashing ** (1 / _TYPICAL_GRADE) + changing
+    alpha, largest = enclosed.sizes, (enclosed.cells.taylor[..., 0] * enclosed.norms).max(axis=1)
+    clashing = (1 - largest / alpha.clip(1e-300)).clip(0)
+    return alpha + enclosed.changes, alpha * clashing ** (1 / _TYPICAL_GRADE) + enclosed.changes
 
 
 def _split(enclosed: EnclosedHamiltonian, rate: np.ndarray, given: Cuts, room: int) -> Cuts:

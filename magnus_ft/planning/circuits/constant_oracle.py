@@ -43,17 +43,19 @@ class OracleShape:
         column_bits: The columns of SELECT's grid, as a power of two; 0 for unary iteration.
         keep_bits: The precision of alias sampling; 0 to draw a block by rotations.
         table_rows: The rows of the alias table's grid; 0 for unary iteration.
+        by_differences: Whether tables are written with fewer CNOTs.
     """
 
     member_bits: int = 0
     column_bits: int = 0
     keep_bits: int = 0
     table_rows: int = 0
+    by_differences: bool = False
 
     def draw(self, words: int, eps: float) -> Draw:
         """What draws one of this many `words`, with any rotations at precision `eps`."""
         if self.keep_bits:
-            return AliasDraw(words, self.keep_bits, self.table_rows)
+            return AliasDraw(words, self.keep_bits, self.table_rows, self.by_differences)
         return RotationDraw(words, eps)
 
     def within(self, words: int, rounding: float) -> "OracleShape":
@@ -91,11 +93,13 @@ def _blocks(operators: Operators, member_bits: int) -> tuple[_Block, ...]:
 
 
 @lru_cache(maxsize=256)
-def _select(operators: Operators, member_bits: int, column_bits: int) -> SelectPaulis:
+def _select(
+    operators: Operators, member_bits: int, column_bits: int, by_differences: bool
+) -> SelectPaulis:
     signed = (each for block in _blocks(operators, member_bits) for each in block.strings)
     strings, negative = zip(*signed, strict=True)
     if column_bits:
-        return GridSelect(strings, negative, operators.qubits, column_bits)
+        return GridSelect(strings, negative, operators.qubits, column_bits, by_differences)
     return SelectPaulis(strings, negative, operators.qubits)
 
 
@@ -120,8 +124,9 @@ def constant_oracle(
         )
         weights += tuple(angles[index] * Fraction(each.weight) for index, each in encoded.items())
     sources = (each.source for each in encoded.values())
+    grid = shape.member_bits, shape.column_bits, shape.by_differences
     return ConstantHamT(
-        select=_select(operators, shape.member_bits, shape.column_bits) if blocks else None,
+        select=_select(operators, *grid) if blocks else None,
         sizes=tuple(len(block.strings) for block in blocks),
         weights=weights,
         draw=shape.draw(len(weights), eps),
@@ -132,7 +137,9 @@ def constant_oracle(
 def draw_shapes(way: str) -> list[OracleShape]:
     """The same as `oracle_shapes` for this `way`, for a short table that is only drawn from."""
     by_alias = OracleShape(keep_bits=_USUAL_KEEP_BITS, table_rows=1)
-    return {"auto": [OracleShape(), by_alias], "alias": [by_alias]}.get(way, [OracleShape()])
+    return {"auto": [OracleShape(), by_alias], "alias": [by_alias], "light": []}.get(
+        way, [OracleShape()]
+    )
 
 
 @lru_cache(maxsize=256)
@@ -142,8 +149,23 @@ def oracle_shapes(operators: Operators, way: str) -> tuple[OracleShape, ...]:
     Args:
         operators: What the oracle sums.
         way: `auto` for few T gates, with `alias` or `rotations` to fix how a block is drawn;
-            `narrow` for few qubits; `toy` for few qubits in superposition.
+            `narrow` for few qubits; `light` for few Clifford gates; `toy` for few qubits in
+            superposition.
     """
+    shapes = _shapes(operators, "auto" if way == "light" else way)
+    if way == "light":
+        shapes = tuple(
+            attrs.evolve(shape, column_bits=bits, table_rows=rows)
+            for shape in shapes
+            for bits in (shape.column_bits, max(shape.column_bits - 1, 0), 0)
+            for rows in (shape.table_rows, min(shape.table_rows, 1))
+        )
+    return tuple(attrs.evolve(shape, by_differences=True) for shape in dict.fromkeys(shapes))
+
+
+@lru_cache(maxsize=256)
+def _shapes(operators: Operators, way: str) -> tuple[OracleShape, ...]:
+    """Without `by_differences`, which has the same Toffolis and is slower to count."""
     longest = _MEMBER_BITS[-1]
     if way == "toy":
         return (OracleShape(member_bits=longest),)
@@ -182,7 +204,7 @@ def _columns(operators: Operators, member_bits: int) -> int:
     """The `column_bits` of the cheapest SELECT."""
 
     def toffolis(column_bits: int) -> int:
-        return tally(_select(operators, member_bits, column_bits)).toffoli
+        return tally(_select(operators, member_bits, column_bits, False)).toffoli
 
     if (strings := sum(len(family.terms) for family in operators.families)) < 2:
         return 0

@@ -12,6 +12,7 @@ from bloqs.oracles.constant import ConstantHamT, NodeSumHamT
 from bloqs.oracles.interface import HamT, SelfInverseHamT
 from magnus_ft.analysis.bounds.nodes import Row, node_quadrature, node_weights
 from magnus_ft.analysis.schedules.formula import Formula
+from magnus_ft.analysis.schedules.mesh import Steps
 from magnus_ft.planning.circuits.constant_oracle import (
     OracleShape,
     constant_oracle,
@@ -77,7 +78,7 @@ class Compiled:
         """The least quadrature error of any recipe with these `steps`."""
         return 0.0
 
-    def alphas(self, steps: int, recipe: OracleRecipe) -> Sequence[Real]:
+    def alphas(self, steps: Steps, recipe: OracleRecipe) -> Sequence[Real]:
         """For each exponential, a bound on its alpha by a `recipe`, in any of the `steps`."""
         return _largest_norms(self.formula, steps)
 
@@ -89,7 +90,7 @@ class Compiled:
         """The oracle of a `recipe` for these `steps` with no data, and rotations to `eps`."""
         return _blank(self.operators, recipe.shape, eps)
 
-    def oracles(self, steps: int, recipe: OracleRecipe, eps: float, step: int) -> list[HamT]:
+    def oracles(self, steps: Steps, recipe: OracleRecipe, eps: float, step: int) -> list[HamT]:
         """The same as `blank` for `steps`, `recipe` and `eps`, for each exponent of one `step`."""
         return [
             constant_oracle(self.operators, [angle for _, angle in exponent], recipe.shape, eps)
@@ -141,12 +142,13 @@ class FromHamT:
         """The error of the most accurate rule with these `steps`."""
         return min(error for *_, error in self._quadratures(steps))
 
-    def _weights(self, steps: int, rule: NodeRule) -> list[Row]:
+    def _weights(self, steps: Steps, rule: NodeRule) -> list[Row]:
+        assert isinstance(steps, int), "HAM-T has equal steps."
         length = Fraction(self.formula.time) / steps
         rows = (node_weights(row, rule.points, rule.moments) for row in self._rows)
         return [tuple(length * weight for weight in row) for row in rows]
 
-    def alphas(self, steps: int, recipe: OracleRecipe) -> Sequence[Real]:
+    def alphas(self, steps: Steps, recipe: OracleRecipe) -> Sequence[Real]:
         """For each exponential of `steps`, HAM-T's alpha times the weights of a `recipe`."""
         rule = recipe.rule
         assert rule is not None
@@ -164,9 +166,9 @@ class FromHamT:
         inner = self.source.blank(recipe.rule.oracle, steps, recipe.rule.points, eps)
         return _node_sum(inner, (Fraction(0),) * recipe.rule.points, recipe.shape, eps)
 
-    def oracles(self, steps: int, recipe: OracleRecipe, eps: float, step: int) -> list[HamT]:
+    def oracles(self, steps: Steps, recipe: OracleRecipe, eps: float, step: int) -> list[HamT]:
         """The same as `blank` for `steps`, `recipe` and `eps`, for each exponent of one `step`."""
-        assert recipe.rule is not None
+        assert recipe.rule is not None and isinstance(steps, int)
         inner = self.source.oracle(recipe.rule.oracle, steps, recipe.rule.points, eps, step)
         return [
             _node_sum(inner, row, recipe.shape, eps) for row in self._weights(steps, recipe.rule)

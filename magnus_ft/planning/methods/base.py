@@ -145,6 +145,17 @@ class SteppedMethod(Method, Generic[VariantT, DesignT]):
         """
         return (cast(VariantT, order),)
 
+    def allows_unequal_steps(self, options: Options) -> bool:
+        """Whether the steps of one segment may differ in length, under these `options`."""
+        return False
+
+    def least_steps(self, options: Options, variant: VariantT) -> int:
+        """An estimate from below of the steps that a `variant` needs to meet `options`.
+
+        It should take far less time than `truncation`, which it may save.
+        """
+        return 1
+
     def least_t_count(self, options: Options, variant: VariantT, steps: int) -> float:
         """A quick estimate from below, for `options` and a `variant` with at least these `steps`.
 

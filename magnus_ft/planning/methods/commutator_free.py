@@ -12,8 +12,11 @@ from bloqs.evolution.two_way import TwoWayExponential
 from bloqs.framework import BlockEncodingRoutine, Routine
 from bloqs.framework.angles import Real
 from magnus_ft.analysis import qsp
+from magnus_ft.analysis.bounds.schedule_error import schedule_bound
 from magnus_ft.analysis.schedules.formula import Formula, commutator_free
+from magnus_ft.analysis.schedules.mesh import Mesh, Steps
 from magnus_ft.analysis.schedules.schemes import COMMUTATOR_FREE, scheme_named
+from magnus_ft.analysis.segments.step_placement import step_placement
 from magnus_ft.planning.circuits import OracleShape, qubitised
 from magnus_ft.planning.circuits.encodings import Compiled, FromHamT, NodeRule, OracleRecipe
 from magnus_ft.planning.circuits.ham_t_source import OracleSource
@@ -36,6 +39,9 @@ _ALL_SHARES = ((0.97, 0.8, 0.25), (0.75, 0.4))
 
 # The share of that error within which a rule for the user's oracle is accurate enough.
 _SHARE_FOR_QUADRATURE = 0.5
+
+# The share of the whole error that steps of unequal length aim to truncate.
+_SHARE_FOR_PLACING = 0.8
 
 
 @attrs.frozen(cache_hash=True, kw_only=True)
@@ -102,8 +108,13 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
                 f"The {self.label} works in the lab frame, and this oracle leaves out the frame. "
                 "Use the compiled oracle, or give the frame as a term of H."
             )
-        every = [Variant(each.name) for each in reversed(self.schemes) if each.order == order]
+        names = [scheme.name for scheme in reversed(self.schemes) if scheme.order == order]
+        every = [Variant(name, unequal=self.allows_unequal_steps(options)) for name in names]
         return every[:1] if self.formula(every[0]).exact else every
+
+    def allows_unequal_steps(self, options: Options) -> bool:
+        """HAM-T is asked for grids that all have one spacing."""
+        return self.oracle_choice == "compiled" and super().allows_unequal_steps(options)
 
     def formula(self, variant: Variant | CommutatorFreeDesign) -> Formula:
         return commutator_free(self.model, scheme_named(variant.scheme))
@@ -133,7 +144,11 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
             return (options.prepare,)
         if is_small(self.model, options):
             return ("toy",)
-        return ("auto", "narrow") if options.counts_qubits else ("auto",)
+        return (
+            "auto",
+            *["narrow"] * options.counts_qubits,
+            *["light"] * bool(options.clifford_cost),
+        )
 
     def least_error(
         self, options: Options, variant: Variant, steps: int, truncation: float
@@ -141,13 +156,31 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
         error = super().least_error(options, variant, steps, truncation)
         if self._rotates(variant):
             return error
-        formula = self.formula(variant)
-        alphas = Compiled(formula).alphas(steps, OracleRecipe(OracleShape()))
+        encoding = Compiled(self.formula(variant))
+        alphas = encoding.alphas(steps, OracleRecipe(OracleShape()))
+        if max(alphas) > LARGEST_NORMALIZATION or options.degree:
+            placed = [each for each, _ in self._placements(options, variant, steps, truncation)]
+            alphas = min(
+                (encoding.alphas(each, OracleRecipe(OracleShape())) for each in placed), key=max
+            )
         if max(alphas) > LARGEST_NORMALIZATION:
             return math.inf
         if options.degree:
             error += steps * sum(qsp.two_way_error(alpha, options.degree) for alpha in alphas)
         return error + self._encoding(variant).least_quadrature(steps)
+
+    def _placements(
+        self, options: Options, variant: Variant, steps: int, truncation: float
+    ) -> list[tuple[Steps, float]]:
+        """Ways to place the steps, with their truncation errors. Some lower the largest alpha."""
+        found = {self.most_accurate(variant, steps): truncation}
+        if variant.unequal:
+            formula, allowed = self.formula(variant), options.error - self.model.input_error
+            even = step_placement(formula).for_least_norm(steps, _SHARE_FOR_PLACING * options.error)
+            for placed in filter(None, (steps, even)):
+                if (bound := schedule_bound(formula, placed)) < allowed:
+                    found[placed] = bound
+        return list(found.items())
 
     def leanest(
         self, options: Options, variant: Variant, steps: int
@@ -175,11 +208,19 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
         if self._rotates(variant):
             yield from self.by_rotations(options, self._design(variant, steps), truncation)
             return
-        encoding = self._encoding(variant)
+        for placed, bound in self._placements(options, variant, steps, truncation):
+            design = self._design(variant, steps, mesh=placed if isinstance(placed, Mesh) else None)
+            yield from self._qubitised(options, design, bound, thorough)
+
+    def _qubitised(
+        self, options: Options, placed: CommutatorFreeDesign, truncation: float, thorough: bool
+    ) -> Iterator[Proposal[CommutatorFreeDesign]]:
+        """Steps that are `placed`, with each recipe for the oracle and each split of the error."""
+        encoding, steps = self._encoding(placed), placed.steps
         spare = _or_else(options.error - truncation - self.model.input_error, options.error / 2)
         most = LARGEST_FIXED_NORMALIZATION if options.steps else LARGEST_NORMALIZATION
         for recipe in encoding.recipes(steps, self._ways(options), _SHARE_FOR_QUADRATURE * spare):
-            alphas = encoding.alphas(steps, recipe)
+            alphas = encoding.alphas(placed.mesh or steps, recipe)
             if max(alphas) > most:
                 continue
             action = steps * float(sum(alphas))
@@ -195,9 +236,7 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
                     oracle=self.model.input_error + given + rounding,
                     polynomial=polynomial,
                 )
-                design = self._design(
-                    variant, steps, degrees=degrees, shape=shape, rule=recipe.rule
-                )
+                design = attrs.evolve(placed, degrees=degrees, shape=shape, rule=recipe.rule)
                 yield Proposal(design, error)
 
     def exponentials(
@@ -210,7 +249,7 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
                 "oracle. Choose the part step or evolution."
             )
         encoding, eps = self._encoding(design), design.rotation_error
-        sizes = design.steps, design.recipe
+        sizes, placed = (design.steps, design.recipe), (design.mesh or design.steps, design.recipe)
         blank = encoding.blank(*sizes, eps)
         if step is None:
             return [qubitised(blank, degree, eps) for degree in design.degrees]
@@ -218,8 +257,8 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
         return [
             qubitised(oracle, degree, eps, qsp.two_way_error(alpha, degree), alpha * relative)
             for oracle, alpha, degree in zip(
-                encoding.oracles(*sizes, eps, step),
-                encoding.alphas(*sizes),
+                encoding.oracles(*placed, eps, step),
+                encoding.alphas(*placed),
                 design.degrees,
                 strict=True,
             )
@@ -243,7 +282,7 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
         """A bound on the alpha of every exponential."""
         if design.shape is None:
             return None
-        return float(max(self._encoding(design).alphas(design.steps, design.recipe)))
+        return float(max(self._encoding(design).alphas(design.mesh or design.steps, design.recipe)))
 
     def check(self, design: CommutatorFreeDesign) -> None:
         if callable(self.oracle_choice):

@@ -12,7 +12,9 @@ from bloqs.baselines.product_formula import LayerExponential, ProductFormulaStep
 from bloqs.framework import BlockEncodingRoutine
 from magnus_ft.analysis.bounds.schedule_error import schedule_bound
 from magnus_ft.analysis.schedules.formula import Exponent, Formula
+from magnus_ft.analysis.schedules.mesh import Mesh, Steps
 from magnus_ft.analysis.schedules.schemes import Scheme
+from magnus_ft.analysis.segments.step_placement import step_placement
 from magnus_ft.costs.rollup import cost_model_of, tally
 from magnus_ft.planning.circuits import operators_of, rotations
 from magnus_ft.planning.design import Design, ErrorBudget
@@ -23,6 +25,9 @@ from magnus_ft.simulation.checks.scheduled import RotationChecks
 # The Hamming weight of 2^k - 1 bits fills k bits. Smaller batches only serve to save qubits.
 BATCHES = (511, 63, 15, 3, 1)
 
+# Equal steps are simpler to state, so unequal ones must save about this share of them.
+_WORTH_A_MESH = 1.015
+
 
 class Variant(NamedTuple):
     """One kind of schedule.
@@ -30,10 +35,12 @@ class Variant(NamedTuple):
     Attributes:
         scheme: The name of the table of weights.
         layering: For a product formula, the name of the way in which H is split into layers.
+        unequal: Whether its steps may differ in length.
     """
 
     scheme: str
     layering: str = ""
+    unequal: bool = False
 
 
 @attrs.frozen(cache_hash=True, kw_only=True)
@@ -43,10 +50,12 @@ class ScheduleDesign(Design):
     Attributes:
         scheme: The name of the table of weights.
         batch: The most equal rotations that are phased together, if a step is made of rotations.
+        mesh: Where the steps end, or None if they are equal.
     """
 
     scheme: str
     batch: int | None = None
+    mesh: Mesh | None = None
 
 
 ScheduleDesignT = TypeVar("ScheduleDesignT", bound=ScheduleDesign)
@@ -79,8 +88,19 @@ class ScheduledMethod(SteppedMethod[Variant, ScheduleDesignT]):
             )
         return tuple(order for order in asked if order in known)
 
+    def allows_unequal_steps(self, options: Options) -> bool:
+        """Wherever segments are allowed, and by default for any Hamiltonian with knots."""
+        if options.segments is not None:
+            return options.segments != 1
+        is_usual = self.is_segmented or options.tries_everything
+        return not options.steps and (is_usual or bool(self.model.enclosed.cells.knots.any()))
+
+    def most_accurate(self, variant: Variant, steps: int) -> Steps:
+        """This many `steps` of a `variant`, placed for the least error if that gains enough."""
+        return _most_accurate(self.formula(variant), steps) if variant.unequal else steps
+
     def truncation(self, options: Options, variant: Variant, steps: int) -> float:
-        return schedule_bound(self.formula(variant), steps)
+        return schedule_bound(self.formula(variant), self.most_accurate(variant, steps))
 
     def least_t_count(self, options: Options, variant: Variant, steps: int) -> float:
         """As if the rotations had all of the error."""
@@ -99,15 +119,15 @@ class ScheduledMethod(SteppedMethod[Variant, ScheduleDesignT]):
         formula, sizes = self.formula(design), (design.batch, design.rotation_error)
         if step is None:
             return blank_rotation_step(formula, 0, None, *sizes)
-        return rotation_step(formula, formula.exponents(design.steps, step), *sizes)
+        return rotation_step(formula, formula.exponents(design.mesh or design.steps, step), *sizes)
 
     def exponents(self, design: ScheduleDesignT) -> Iterator[Exponent]:
         """Those of the whole evolution of a `design` in order, as its circuit has them."""
-        formula = self.formula(design)
+        formula, steps = self.formula(design), design.mesh or design.steps
         for step in range(design.steps):
-            yield from exponents_in_evolution(formula, design.steps, step)
+            yield from exponents_in_evolution(formula, steps, step)
         if formula.shares_ends:
-            yield from formula.exponents(design.steps, design.steps - 1, first=-1)
+            yield from formula.exponents(steps, design.steps - 1, first=-1)
 
     def exponent_count(self, design: ScheduleDesignT) -> int:
         """How many `exponents` a `design` has."""
@@ -123,7 +143,18 @@ class ScheduledMethod(SteppedMethod[Variant, ScheduleDesignT]):
             yield Proposal(attrs.evolve(design, batch=batch), error)
 
 
-def exponents_in_evolution(formula: Formula, steps: int, step: int) -> list[Exponent]:
+@lru_cache(maxsize=4096)
+def _most_accurate(formula: Formula, steps: int) -> Steps:
+    if not (if_equal := schedule_bound(formula, steps)):
+        return steps
+    mesh = step_placement(formula).for_least_error(steps)
+    is_better = (
+        mesh and schedule_bound(formula, mesh) * _WORTH_A_MESH**formula.scheme.order < if_equal
+    )
+    return mesh if mesh and is_better else steps
+
+
+def exponents_in_evolution(formula: Formula, steps: Steps, step: int) -> list[Exponent]:
     """The exponents of one `step` of a `formula` among its neighbours, out of these `steps`.
 
     A formula that ends with the layer that it starts with leaves its end to the next step.

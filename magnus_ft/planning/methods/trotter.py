@@ -8,7 +8,9 @@ from qualtran import Bloq
 from bloqs.framework import BlockEncodingRoutine
 from magnus_ft.analysis.schedules.formula import Formula, splitting
 from magnus_ft.analysis.schedules.layers import layerings
+from magnus_ft.analysis.schedules.mesh import Mesh
 from magnus_ft.analysis.schedules.schemes import SPLITTINGS, scheme_named
+from magnus_ft.analysis.segments.step_placement import fewest_steps
 from magnus_ft.planning.methods.base import Proposal, Unsuitable
 from magnus_ft.planning.methods.scheduled import (
     BATCHES,
@@ -69,11 +71,15 @@ class ProductFormula(ScheduledMethod[FormulaDesign]):
         names = [scheme.name for scheme in reversed(self.schemes) if scheme.order == order]
         if _keeps_first_schemes(options) and order in _FIRST_SCHEMES:
             names = [_FIRST_SCHEMES[order]]
-        every = [Variant(name, each) for name in names for each in layerings(self.model)]
+        unequal = self.allows_unequal_steps(options)
+        every = [Variant(name, each, unequal) for name in names for each in layerings(self.model)]
         return [each for each in every if self.formula(each).exact][:1] or every
 
     def formula(self, variant: Variant | FormulaDesign) -> Formula:
         return splitting(self.model, scheme_named(variant.scheme), variant.layering)
+
+    def least_steps(self, options: Options, variant: Variant) -> int:
+        return fewest_steps(self.formula(variant), options.error)
 
     def leanest(self, options: Options, variant: Variant, steps: int) -> list[FormulaDesign]:
         return [self._design(variant, steps)]
@@ -81,18 +87,26 @@ class ProductFormula(ScheduledMethod[FormulaDesign]):
     def proposals(
         self, options: Options, variant: Variant, steps: int, truncation: float, *, thorough: bool
     ) -> Iterator[Proposal[FormulaDesign]]:
-        return self.by_rotations(options, self._design(variant, steps), truncation)
+        placed = self.most_accurate(variant, steps)
+        design = self._design(variant, steps, placed if isinstance(placed, Mesh) else None)
+        return self.by_rotations(options, design, truncation)
 
-    def _design(self, variant: Variant, steps: int) -> FormulaDesign:
-        order = scheme_named(variant.scheme).order
-        return FormulaDesign(method=self.name, order=order, steps=steps, **variant._asdict())
+    def _design(self, variant: Variant, steps: int, mesh: Mesh | None = None) -> FormulaDesign:
+        return FormulaDesign(
+            method=self.name,
+            order=scheme_named(variant.scheme).order,
+            steps=steps,
+            scheme=variant.scheme,
+            layering=variant.layering,
+            mesh=mesh,
+        )
 
     def step_in_evolution(self, design: FormulaDesign, step: int | None) -> BlockEncodingRoutine:
         formula, sizes = self.formula(design), (design.batch, design.rotation_error)
         if step is None:
             bare = blank_rotation_step(formula, 0, -1 if formula.shares_ends else None, *sizes)
         else:
-            exponents = exponents_in_evolution(formula, design.steps, step)
+            exponents = exponents_in_evolution(formula, design.mesh or design.steps, step)
             bare = rotation_step(formula, exponents, *sizes)
         return self.with_phase(bare, design, step)
 
@@ -103,5 +117,5 @@ class ProductFormula(ScheduledMethod[FormulaDesign]):
             return None
         if blank:
             return blank_rotation_step(formula, -1, None, *sizes)
-        last = formula.exponents(design.steps, design.steps - 1, first=-1)
+        last = formula.exponents(design.mesh or design.steps, design.steps - 1, first=-1)
         return rotation_step(formula, last, *sizes)

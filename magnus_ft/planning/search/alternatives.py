@@ -12,12 +12,22 @@ from magnus_ft.analysis.segments.restriction import restricted
 from magnus_ft.errors import InputError
 from magnus_ft.planning.design import ErrorBudget
 from magnus_ft.planning.methods import METHODS
-from magnus_ft.planning.methods.base import EVOLUTION, Method, Route, Stage, SteppedMethod
+from magnus_ft.planning.methods.base import (
+    EVOLUTION,
+    Method,
+    Route,
+    Stage,
+    SteppedMethod,
+    Unsuitable,
+)
 from magnus_ft.planning.options import MOST_SEGMENTS, Options
+from magnus_ft.planning.precision import input_rounding
 from magnus_ft.planning.search.tree import BestOf, InTurn, Leaf, Node
 
 # The first order to look at. It is near enough to the best to rule many others out.
 _USUAL_ORDER = 4
+# A compiled method starts two orders higher if the error is below this, for each unit of alpha T.
+_DEMANDING = 1e-6
 
 # The share of the error that may go to dropping terms where they are all but off.
 _NEGLIGIBLE = 1e-3
@@ -32,10 +42,18 @@ def any_method(methods: Sequence[Method], options: Options) -> Node:
 
     def of_each_order(method: Method) -> Iterator[Node]:
         orders = orders_of(method, options)
-        below = [order for order in orders if (order or 0) < _USUAL_ORDER]
+        is_demanding = (
+            method.is_compiled and options.error < _DEMANDING * method.model.enclosed.peak()
+        )
+        first = _USUAL_ORDER + 2 * is_demanding
+        below = [order for order in orders if (order or 0) < first]
         return (of_order(method, options, each) for each in [*orders[len(below) :], *below[::-1]])
 
-    return BestOf(lambda: (BestOf(partial(of_each_order, each)) for each in methods[::-1]))
+    def of_each_method() -> Iterator[Node]:
+        for method in methods[::-1]:
+            yield BestOf(partial(of_each_order, method), label=f"Trying the {method.label}")
+
+    return BestOf(of_each_method, label="Trying each method")
 
 
 def orders_of(method: Method, options: Options) -> tuple[int | None, ...]:
@@ -49,9 +67,25 @@ def of_order(method: Method, options: Options, order: int | None) -> Node:
     most = _most_segments(method, options)
 
     def routes() -> Iterator[Node]:
-        return (_along(route, options, order, most) for route in method.routes(options, order))
+        found = list(method.routes(options, order))
+        if options.error < (rounding := input_rounding(method.model)):
+            found = [route for route in found if not any(map(_rounds_h, route.stages))]
+            if not found:
+                raise Unsuitable(
+                    f"error is {options.error:g}, but with this frame or oracle the "
+                    f"{method.label} rounds H to doubles. Give at least {rounding * 1.1:.1e}, or "
+                    "use commutator-free with the compiled oracle."
+                )
+        return (_along(route, options, order, most) for route in found)
 
     return BestOf(routes, method=method, order=order)
+
+
+def _rounds_h(stage: Stage) -> bool:
+    """The exact oracle is a matrix of doubles, and so are the weights of an expanded frame."""
+    reads = stage.method.reads if stage.method else ()
+    is_exact = stage.method is not None and stage.method.oracle_choice == "exact"
+    return (is_exact and "oracle" in reads) or (stage.model.frame is not None and "bound" in reads)
 
 
 def _most_segments(method: Method, options: Options) -> int:
@@ -80,19 +114,21 @@ def _along(route: Route, options: Options, order: int | None, most_segments: int
 def _any_variant(method: SteppedMethod, options: Options, order: int | None, most: int) -> Node:
     # A user's oracle encodes every term, however small.
     negligible = 0.0 if method.has_users_oracle else _NEGLIGIBLE * options.error
+    equal_steps = not method.allows_unequal_steps(options)
 
     def cut_at(variant: Hashable, ways: Iterable[Cuts]) -> Iterator[Node]:
         return filter(None, (_in_segments(method, variant, cuts, negligible) for cuts in ways))
 
     def at_events(variant: Hashable) -> Iterator[Node]:
-        ways = event_cuts(method.model, negligible) if most > 1 else []
-        if options.segments == "auto":
+        ways = event_cuts(method.model, negligible, equal_steps) if most > 1 else []
+        if options.segments == "auto" and equal_steps:
             _refuse_too_many(ways)
         yield from cut_at(variant, (cuts for cuts in reversed(ways) if len(cuts) < most))
         yield Leaf(method, variant)
 
     def by_size(variant: Hashable) -> Iterator[Node]:
-        return cut_at(variant, size_cuts(method.model, negligible, most) if most > 1 else [])
+        is_needed = most > 1 and equal_steps
+        return cut_at(variant, size_cuts(method.model, negligible, most) if is_needed else [])
 
     return BestOf(
         lambda: (

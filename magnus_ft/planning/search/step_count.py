@@ -9,7 +9,7 @@ from typing import Generic
 import attrs
 
 from bloqs.framework import Controlled, Routine, width
-from magnus_ft.costs.rollup import Cost, cost_model_of, tally
+from magnus_ft.costs.rollup import cost_model_of, tally
 from magnus_ft.planning.design import OpenPrecision
 from magnus_ft.planning.methods.base import DesignT, Proposal, SteppedMethod, Unsuitable, VariantT
 from magnus_ft.planning.options import MOST_STEPS, Options
@@ -22,6 +22,8 @@ _COARSE_RATIO = 1.2
 _PATIENT_POINTS = 24
 # It ends when twice the best steps cost this much more.
 _CLEARLY_TURNED = 1.5
+# It ends too when the price is rising, and is this many times that of another circuit.
+_HOPELESS = 1.7
 
 _FINE_POINTS = 8
 _FINE_REGIONS = 5
@@ -37,19 +39,27 @@ _FAR_BEHIND = 1.3
 
 _ALIGNED_TRIES = 3
 
+_FIRST_STRIDE = 4
+
 
 def least_steps(error_at: Callable[[int], float], target: float, most: int = MOST_STEPS) -> int:
     """The fewest steps with `error_at` within `target`, or about `most` if none is enough.
 
-    They are found by doubling and bisection, as if the error fell steadily.
+    The error is taken to fall steadily, and near its target as a power of the steps.
     """
-    high = 1
+    low, high = 0, 1
     while error_at(high) > target and high < most:
-        high *= 2
-    low = high // 2
-    while high - low > max(1, high >> 14):
-        middle = (low + high) // 2
-        low, high = (middle, high) if error_at(middle) > target else (low, middle)
+        low, high = high, min(_FIRST_STRIDE * high, most)
+    moved_low: list[bool] = []
+    while high - low > max(1, high >> 11):
+        share, at_low, at_high = 0.5, error_at(low), error_at(high)
+        # Interpolation that keeps landing on one side is slow, so it then gives way to halving.
+        if 0 < at_high <= target < at_low < 1 and moved_low[-2:] not in ([True] * 2, [False] * 2):
+            share = math.log(at_low / target) / math.log(at_low / at_high)
+        margin = max(1, high >> 12)
+        middle = min(max(math.ceil(low * (high / low) ** share), low + margin), high - margin)
+        moved_low.append(error_at(middle) > target)
+        low, high = (middle, high) if moved_low[-1] else (low, middle)
     return high
 
 
@@ -83,17 +93,27 @@ class Search(Generic[VariantT, DesignT]):
         """The fewest steps that leave room within the error, unless the user has fixed them."""
         return self._options.steps or min([self._fewest_unaligned, *self._aligned_steps])
 
+    def least_price(self, ceiling: float) -> float:
+        """An estimate from below that needs no bound. It is not refined once past `ceiling`."""
+        options = self._options
+        if options.steps or self._least_price(1) > ceiling or options.minimize == "queries":
+            return self._least_price(options.steps or 1)
+        return self._least_price(self._method.least_steps(options, self._variant))
+
+    def _least_price(self, steps: int) -> float:
+        t_count = self._method.least_t_count(self._options, self._variant, steps)
+        return self._options.objective.least_rough_price(t_count, self._method.model.qubits)
+
     def is_above(self, ceiling: float) -> bool:
         """Whether the steps that could cost less than `ceiling` are too few for the error."""
-        options = self._options
+        options, steps = self._options, self._options.steps or 1
         if ceiling == math.inf or options.minimize == "queries":
             return False
-        ceiling /= self._method.model.qubits if options.minimize == "volume" else 1
 
         def is_affordable(steps: int) -> bool:
-            return self._method.least_t_count(options, self._variant, steps) <= ceiling
+            return self._least_price(steps) <= ceiling
 
-        if not is_affordable(steps := options.steps or 1):
+        if self.least_price(ceiling) > ceiling:
             return True
         while not options.steps and steps < MOST_STEPS and is_affordable(steps):
             steps *= 2
@@ -159,7 +179,7 @@ class Search(Generic[VariantT, DesignT]):
             scanned.append(steps)
             found, best = self._at(steps), next(iter(self._ranked(scanned)), None)
             previous, price = price, found.rank.price if found else math.inf
-            if found and price > max(previous, _CLEARLY_TURNED * ceiling):
+            if found and price > max(previous, _HOPELESS * ceiling):
                 break
             ratio = _COARSE_RATIO
             if best is None or not best.rank.as_asked:
@@ -233,7 +253,8 @@ class Search(Generic[VariantT, DesignT]):
         chosen = settled + Counter({share * precision: n for share, n in shares.items()})
         counts = attrs.evolve(counts, precisions=dict(chosen))
         error = attrs.evolve(proposal.error, synthesis=times * counts.synthesis_error)
-        cost = Cost.of(counts, width(blank) if times == 1 or options.counts_qubits else 0)
+        qubits = width(blank) if times == 1 or options.counts_qubits else 0
+        cost = options.objective.cost_of_blank(blank, counts, qubits)
         rank = Rank.of(cost, error.total, options, faithful=proposal.faithful)
         segment = Segment(
             start=0.0,

@@ -34,6 +34,7 @@ from magnus_ft.planning.search.candidate import Candidate, by_rank
 from magnus_ft.planning.search.measured import cheapest_measured
 from magnus_ft.planning.search.rank import Rank
 from magnus_ft.planning.search.step_count import Search
+from magnus_ft.support.progress import progress
 
 # A rough candidate that is dearer than the best by more than this is unlikely to catch up.
 CONTENDER = 1.35
@@ -44,6 +45,9 @@ FRUITLESS_ORDERS = 2
 # However cheap a stage is, it gets this much of an equal share of the error.
 _LEAST_SHARE = 0.02
 
+# Stages that share the error equally may cost this many times what they need to.
+_LOSS_BY_EQUAL_SHARES = 1.6
+
 
 class Node(abc.ABC):
     """A set of circuits for one Hamiltonian. If it is empty, its methods raise `Unsuitable`.
@@ -53,6 +57,10 @@ class Node(abc.ABC):
     """
 
     order: int | None = None
+
+    def least_price(self, options: Options, ceiling: float) -> float:
+        """A quick estimate from below for `options`. It need not be refined past `ceiling`."""
+        return 0.0
 
     @abc.abstractmethod
     def rough(self, options: Options, ceiling: float = math.inf) -> Candidate | None:
@@ -69,6 +77,9 @@ class Leaf(Node, Generic[VariantT, DesignT]):
     def __init__(self, method: SteppedMethod[VariantT, DesignT], variant: VariantT) -> None:
         self._method, self._variant = method, variant
         self._searches: dict[Options, Search[VariantT, DesignT]] = {}
+
+    def least_price(self, options: Options, ceiling: float) -> float:
+        return 0.0 if self._measures(options) else self._search(options).least_price(ceiling)
 
     def rough(self, options: Options, ceiling: float = math.inf) -> Candidate | None:
         if self._measures(options):
@@ -100,6 +111,7 @@ class BestOf(Node):
         alternatives: Gives them when they are first needed, the likeliest winner first.
         refinements: Gives more, which are worth a look only once this node is a contender.
         method, order: What its candidates go by, if not what they came with.
+        label: What to call a bar that shows the progress through the alternatives.
     """
 
     def __init__(
@@ -108,23 +120,30 @@ class BestOf(Node):
         refinements: Callable[[], Iterable[Node]] = tuple,
         method: Method | None = None,
         order: int | None = None,
+        label: str = "",
     ) -> None:
+        self._label = label
         self._give, self._refinements = alternatives, refinements
         self._method, self.order = method, order
+        self._rough: dict[Options, dict[Node, Candidate]] = {}
 
     @cached_property
     def _alternatives(self) -> list[Node]:
         return list(self._give())
 
     def rough(self, options: Options, ceiling: float = math.inf) -> Candidate | None:
-        found = _rough_candidates(self._alternatives, options, ceiling)
-        return self._best(list(found.values())) if found else None
+        found = _rough_candidates(self._alternatives, options, ceiling, self._label)
+        if not found:
+            return None
+        self._rough[options] = found
+        return self._best(list(found.values()))
 
     def cheapest(self, options: Options) -> Candidate:
-        alternatives = [*self._alternatives, *self._refinements()]
+        # What an earlier look has ruled out lost to a circuit elsewhere in the tree.
+        alternatives = [*self._rough.get(options, self._alternatives), *self._refinements()]
         if len(alternatives) == 1:
             return self._best([alternatives[0].cheapest(options)])
-        rough = _rough_candidates(alternatives, options, math.inf)
+        rough = _rough_candidates(alternatives, options, math.inf, self._label)
         finished: dict[Node, Candidate] = {}
         for node, candidate in sorted(rough.items(), key=lambda item: item[1].rank):
             lead = min(map(by_rank, finished.values()), default=candidate.rank)
@@ -138,12 +157,12 @@ class BestOf(Node):
 
 
 def _rough_candidates(
-    alternatives: Sequence[Node], options: Options, ceiling: float
+    alternatives: Sequence[Node], options: Options, ceiling: float, label: str
 ) -> dict[Node, Candidate]:
     """Each new leader lowers the ceiling for the alternatives after it."""
     found: dict[Node, Candidate] = {}
     refusals, lead = [], None
-    for number, node in enumerate(alternatives):
+    for number, node in enumerate(progress(alternatives, label) if label else alternatives):
         if lead and _is_past_the_turn(node, lead, alternatives[:number]):
             continue
         try:
@@ -155,7 +174,7 @@ def _rough_candidates(
             continue
         found[node], rank = candidate, candidate.rank
         if rank.as_asked and not rank.uncounted and (not lead or rank < found[lead].rank):
-            lead, ceiling = node, min(ceiling, CONTENDER * rank.price)
+            lead, ceiling = node, min(ceiling, rank.price)
     if len(refusals) == len(alternatives):
         raise refusals[0]
     return found
@@ -186,6 +205,10 @@ class InTurn(Node):
         self._evolving = [node for stage, node in self._stages if stage.role == EVOLUTION]
 
     def rough(self, options: Options, ceiling: float = math.inf) -> Candidate | None:
+        left, whole_error = ceiling, attrs.evolve(options, steps=None, degree=None, segments=None)
+        for node, uses in self._uses.items() if ceiling < math.inf and not options.steps else ():
+            if (left := left - uses * node.least_price(whole_error, left / uses)) < 0:
+                return None
         first = self._with_equal_shares(options, ceiling)
         return self._with_fair_shares(options, first, finish=False) if first else None
 
@@ -196,7 +219,12 @@ class InTurn(Node):
 
     def _with_equal_shares(self, options: Options, ceiling: float) -> dict[Node, Candidate] | None:
         """A first look at each distinct stage, with its steps left free."""
-        found, left = {}, CONTENDER * ceiling
+        if options.steps and options.steps < len(self._evolving):
+            raise Unsuitable(
+                f"steps is {options.steps}, but this method cuts the time into "
+                f"{len(self._evolving)} stretches, and each needs a step. Give more steps."
+            )
+        found, left = {}, _LOSS_BY_EQUAL_SHARES * ceiling
         for node, uses in self._uses.items():
             asked = self._asked_of(node, options, 1 / (uses * len(self._uses)), steps=None)
             candidate = node.rough(asked, left / uses)
@@ -239,14 +267,7 @@ class InTurn(Node):
             for segment in _placed(each.segments, stage)
         )
         error = ErrorBudget.sum([self._error, *(each.error for each in candidates)])
-        costs = [each.cost for each in candidates]
-        cost = Cost(
-            queries=sum(each.queries or 0 for each in costs) or None,
-            toffoli=sum(each.toffoli for each in costs),
-            rotations=sum(each.rotations for each in costs),
-            t_count=sum(each.t_count for each in costs),
-            qubits=max(each.qubits for each in costs),
-        )
+        cost = Cost.in_turn([each.cost for each in candidates])
         faithful = self._error.total < options.error and all(
             not each.rank.excess_error for each in candidates
         )
