@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Constant
+from magnus_ft.problem.coefficients.complex_valued import Value
 from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.operators import block_terms
@@ -48,6 +49,7 @@ class Problem:
         levels: For sites that are not qubits, their number of levels: one for all, a list with one
             for each, or a table such as {0: 16} for some. An index in text is then a site, but a
             `PauliSum` is always on qubits. The attribute lists every site, or is None.
+        tables: `samples` by name, which a coefficient may call on any expression, as in "A(t/T)".
         commutator_norms: Bounds on commutators of block-encoded terms, by their numbers from 1. So
             `{"1,1,2": 40}` says that [A1, [A1, A2]] has a norm of at most 40.
 
@@ -77,6 +79,7 @@ class Problem:
         parameters: Mapping[str, float | str] | None = None,
         breaks: ArrayLike = (),
         levels: LevelsArgument | None = None,
+        tables: Mapping[str, Value] | None = None,
         commutator_norms: Mapping[str, float | str] | None = None,
     ) -> None:
         refuse_foreign_objects(terms)
@@ -86,6 +89,7 @@ class Problem:
         if not isinstance(title, str):
             faults.add("title", f"{shown(title)} is not text; put it in quotes")
         context, checked_frame = context.sized(qubits, levels, faults), None
+        context = context.with_tables(tables or {}, faults)
         terms = list(terms)
         summands = read_summands(terms, context, faults)
         summands = block_terms.with_commutator_norms(summands, commutator_norms, names, faults)

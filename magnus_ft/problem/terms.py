@@ -23,6 +23,7 @@ from magnus_ft.problem.coefficients.sampling import left_out
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.tracing import formula_of
 from magnus_ft.problem.coefficients.validity import check_size, check_values
+from magnus_ft.problem.coefficients.vocabulary import FUNCTION_NAMES
 from magnus_ft.problem.limits import MAX_TERMS
 from magnus_ft.problem.operators.block_tables import as_block
 from magnus_ft.problem.operators.hermitian import (
@@ -34,9 +35,9 @@ from magnus_ft.problem.operators.hermitian import (
 from magnus_ft.problem.operators.operator import Operator
 from magnus_ft.problem.operators.pauli_only import PauliOnly
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
-from magnus_ft.problem.parsing.coefficient_text import Names, constant_value, parse_value
+from magnus_ft.problem.parsing.coefficient_text import Names, Tables, constant_value, parse_value
 from magnus_ft.problem.parsing.operator_text import expand_operator
-from magnus_ft.problem.parsing.parameters import checked_qubits, checked_sites
+from magnus_ft.problem.parsing.parameters import checked_qubits, checked_sites, is_parameter_name
 from magnus_ft.problem.parsing.sympy_expression import sympy_value
 from magnus_ft.problem.sites.levels import Sites
 from magnus_ft.support.faults import Faults, plain, shown, warn
@@ -73,6 +74,7 @@ class TermContext:
         time_symbol: The name of the time in sympy expressions.
         qubits: The number of qubits, if the user set it.
         sites: What an index in an operator counts.
+        tables: The functions that a coefficient may call.
     """
 
     names: Names
@@ -81,6 +83,7 @@ class TermContext:
     time_symbol: str = "t"
     qubits: int | None = None
     sites: Sites = _QUBITS
+    tables: Tables = attrs.field(factory=dict)
 
     @classmethod
     def of(
@@ -108,6 +111,24 @@ class TermContext:
                 sites = checked_sites(levels, self.names, width)
         return attrs.evolve(self, qubits=width, sites=sites)
 
+    def with_tables(
+        self,
+        tables: Mapping[str, object],
+        faults: Faults,
+        read: Callable[[object], object] = lambda value: value,
+    ) -> "TermContext":
+        """With the user's `tables`, each as `read` gives it. Their faults go to `faults`."""
+        functions: dict[str, Value | None] = {}
+        for name, table in tables.items():
+            with faults.at(f"tables.{name}"):
+                if not is_parameter_name(name) or name in (*self.names, *FUNCTION_NAMES):
+                    raise InputError(f"{shown(name)} is taken, or is no name; rename the table")
+                functions[name] = None
+                if not isinstance(function := read(table), Value):
+                    raise InputError(f"{shown(table)} is no table; give samples(...)")
+                functions[name] = function
+        return attrs.evolve(self, tables=functions)
+
     @property
     def time(self) -> float:
         """The duration T."""
@@ -122,7 +143,7 @@ class TermContext:
 def as_coefficient(value: object, context: TermContext) -> Value:
     """`value` as a real or complex coefficient, checked over the span of `context`."""
     if isinstance(value, str):
-        value = parse_value(value, context.names)
+        value = parse_value(value, context.names, context.tables)
     elif type(value).__module__.startswith("sympy."):
         value = sympy_value(value, context.names, context.time_symbol)
     elif isinstance(value, Opaque):

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 import magnus_ft
 from bloqs.framework.gates import RotationZ
 from magnus_ft import PauliSum, Problem, samples
-from magnus_ft.costs.rollup import is_gate, tally
+from magnus_ft.costs.tally import is_gate, tally
 from magnus_ft.problem import rydberg_array
 from tests.checker import block_on
 

@@ -135,3 +135,15 @@ def test_dense_matrices():
 def test_bad_matrices(hamiltonian, message):
     with pytest.raises(InputError, match=message):
         from_matrix(hamiltonian, 1)
+
+
+def test_a_parameter_vector_of_qiskit():
+    circuit = pytest.importorskip("qiskit.circuit")
+    info = pytest.importorskip("qiskit.quantum_info")
+    v, t = circuit.ParameterVector("v", 2), circuit.Parameter("t")
+    operator = info.SparsePauliOp(["X", "Z"], [v[0] * t, v[1]])
+    with pytest.raises(InputError, match="'v_0' has no value; put it in parameters"):
+        from_qiskit(operator, 1)
+    for parameters in ({"v": [2, 3]}, {v: [2, 3]}, {"v[0]": 2, v[1]: 3}, {"v_0": 2, "v_1": 3}):
+        found = from_qiskit(operator, 1, parameters=parameters).hamiltonian(0.5)
+        assert np.allclose(found, [[3, 1], [1, -3]])

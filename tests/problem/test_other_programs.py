@@ -2,13 +2,14 @@
 
 import json
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem import from_pennylane, from_pulser, load, rydberg_array
+from magnus_ft.problem import from_pennylane, from_pulser, from_qutip, load, rydberg_array
 
 # Written by the save function of bloqade-analog 0.16.9: two tasks, with peaks of 10 and 12 rad/us.
 BATCH = Path(__file__).with_name("bloqade_batch.json")
@@ -92,10 +93,72 @@ def test_a_pulser_sequence_in_another_basis_is_refused():
         from_pulser(sequence)
 
 
+def one_atom(*channels):
+    pulser = pytest.importorskip("pulser")
+    sequence = pulser.Sequence(pulser.Register({"a": (0, 0)}), pulser.MockDevice)
+    for number, kind in enumerate(channels):
+        sequence.declare_channel(str(number), kind)
+    return pulser, sequence
+
+
+def test_a_microwave_channel_is_refused_even_if_it_only_waits():
+    _, sequence = one_atom("mw_global")
+    sequence.delay(100, "0")
+    with pytest.raises(InputError, match="XY basis"):
+        from_pulser(sequence)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_advice_for_another_basis_gives_the_flip_of_a_half_pi_pulse():
+    emulation = pytest.importorskip("pulser_simulation")
+    pulser, sequence = one_atom("raman_global")
+    sequence.add(pulser.Pulse.ConstantDetuning(pulser.BlackmanWaveform(52, np.pi / 2), 0, 0), "0")
+    with pytest.raises(InputError) as refusal:
+        from_pulser(sequence)
+    emulator = emulation.QutipEmulator.from_sequence(sequence)
+    code = re.search("use (from_qutip.*)", str(refusal.value))[1]
+    problem = eval(code, {"from_qutip": from_qutip, "emulator": emulator})
+    # Its one operator commutes with itself, so the area of the pulse gives the flip.
+    times = np.linspace(0, problem.time, 53)
+    area = np.trapezoid([problem.hamiltonian(t)[0, 1] for t in times], times)
+    assert np.sin(abs(area)) ** 2 == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_constant_pulse_ends_and_a_cutoff_is_positive():
+    pulser, sequence = one_atom("rydberg_global")
+    sequence.add(pulser.Pulse.ConstantPulse(100, 2, 0, 0), "0")
+    for options in ({"time": 100}, {"start": -0.05}, {"start": 0.05, "time": 0.1}):
+        with pytest.raises(InputError, match=r"0 to 0.1 us.*in microseconds"):
+            from_pulser(sequence, **options)
+    assert from_pulser(sequence, time=0.1).time == 0.1
+    with pytest.raises(InputError, match="cutoff: -1 is not positive"):
+        from_pulser(sequence, cutoff=-1)
+
+
+def test_the_phases_of_two_channels_do_not_add():
+    pulser, sequence = one_atom("rydberg_global", "rydberg_global")
+    for channel in "01":
+        sequence.add(pulser.Pulse.ConstantPulse(100, 2, 0, np.pi / 2), channel)
+    for t in (0.05, 0.15):
+        assert np.allclose(from_pulser(sequence).hamiltonian(t), [[0, -1j], [1j, 0]])
+
+
+def test_pulsers_json_directly_and_in_a_problem_file(tmp_path):
+    sequence = pulser_sequence()
+    (tmp_path / "s.json").write_text(sequence.to_abstract_repr(skip_validation=True))
+    assert load(tmp_path / "s.json") == from_pulser(sequence)
+    (tmp_path / "p.toml").write_text('[rydberg]\nfile = "s.json"\nframe = true')
+    assert load(tmp_path / "p.toml") == from_pulser(sequence, frame=True)
+    with pytest.raises(InputError, match="unknown key 'c6'"):
+        load(tmp_path / "s.json", overrides={"c6": 1})
+    (tmp_path / "s.json").write_text('{"register": [], "channels": {}, "operations": []}')
+    with pytest.raises(InputError, match="Pulser cannot read"):
+        load(tmp_path / "s.json")
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (" &FCI NORB=2,NELEC=2,MS2=0,\n &END\n 0.67 1 1 1 1\n", "FCIDUMP.*from_openfermion"),
         (b"\x89HDF\r\n\x1a\n" + bytes(600), "HDF5.*from_openfermion"),
         ('[["XX", 0.5], ["ZI", -1]]', "JSON list of Pauli terms.*from_qiskit"),
         ('[\n {"pauli": "X0 X1", "coeff": 0.5}]', "JSON list of Pauli terms"),
@@ -103,13 +166,13 @@ def test_a_pulser_sequence_in_another_basis_is_refused():
         ("[[0, 1], [1, 0]]", "from_matrix"),
         ('// my program\n{"nshots": 1}', "JSON with a comment in line 1"),
         ('{\n"nshots": 1, // why\n"a": 2}', "JSON with a comment in line 2"),
-        ('{"register": [], "channels": {}, "operations": []}', "Pulser.*from_pulser"),
+        ('{"_build": true, "__module__": "pulser"}', "legacy JSON.*to_abstract_repr"),
         (pickle.dumps([1]), "pickle"),
         ("import qutip\nH = qutip.sigmax()", "Python script"),
         ("time: 1\nterms:\n  - X0", "YAML"),
         ('OPENQASM 2.0;\ninclude "qelib1.inc";', "OpenQASM"),
     ],
-    ids=range(13),
+    ids=range(12),
 )
 @pytest.mark.parametrize("name", ["h.txt", "h.dat"])
 def test_a_foreign_file_is_named_with_the_way_in(tmp_path, name, content, message):

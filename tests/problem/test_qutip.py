@@ -146,3 +146,45 @@ def test_arguments_are_as_in_qutip(w):
     assert model_of(problem).certified
     with pytest.raises(InputError, match=r"args\['cap'\]: inf is not finite"):
         from_qutip([X, "cap*t"], 1, args=args)
+
+
+@pytest.mark.parametrize(
+    ("text", "args"),
+    [
+        ("pi*t + np.pi", {"pi": 3}),
+        ("imag(log(t - 3 + 0j))", {}),
+        ("real(log(t - 3 + z)) + imag(log(t - 3 + z))", {"z": 0j}),
+        ("imag(sqrt(t - 1.5 + 0j)) + real((t - 1.5 + 0j)**1.5)", {}),
+    ],
+)
+def test_a_string_has_qutips_value(text, args):
+    found, expected = from_qutip([Z, text], [1, 2], args=args), qt.coefficient(text, args=args)
+    for t in (1.2, 1.9):
+        assert found.hamiltonian(t)[0, 0] == pytest.approx(expected(t))
+
+
+def test_the_imaginary_part_of_an_undefined_real_value_is_refused():
+    with pytest.raises(InputError, match="not finite and real"):
+        from_qutip([Z, "imag(log(t - 3))"], 1)
+
+
+def test_a_function_is_not_called_outside_the_interval():
+    for hamiltonian in ([Z, lambda t: 1 / t], [Z, lambda t, a: a / t], lambda t, a: a / t * Z):
+        assert from_qutip(hamiltonian, [1, 2], args={"a": 1}).hamiltonian(2)[0, 0] == 0.5
+
+
+def test_open_systems_and_the_list_form_in_problem_are_named():
+    for read in (lambda: from_qutip(qt.liouvillian(Z), 1), lambda: from_qutip(Z, 1, c_ops=[Z])):
+        with pytest.raises(InputError, match="open systems are not simulated"):
+            read()
+    for hamiltonian in ([Z, [Z, "t"]], [[Z, "t"], Z], Z + Z):
+        with pytest.raises(InputError, match=r"^the Hamiltonian holds .*from_qutip instead$"):
+            magnus_ft.Problem(hamiltonian, time=2)
+        assert from_qutip(hamiltonian, time=2).hamiltonian(1)[0, 0] == 2
+
+
+def test_a_space_of_restricted_excitations_is_one_site():
+    a, b = qt.enr_destroy([3, 3], 2)
+    hop = a.dag() * b + b.dag() * a
+    problem = from_qutip(hop, 1)
+    assert problem.levels == (6,) and np.allclose(problem.hamiltonian(0)[:6, :6], hop.full())

@@ -1,12 +1,13 @@
-"""Where a coefficient crosses 0, or each whole number, proved in ball arithmetic.
+"""Where a coefficient crosses each of some targets, proved in ball arithmetic.
 
-The *rank* of a value is 2n on the whole number n, and 2n + 1 between that and the next. When only
-the crossings of 0 are sought, the ranks are -1, 0 and 1: the sign.
+The targets are 0 for a step, the whole numbers for a floor, or the knots of a table. The *rank* of
+a value is 2n on target n, and 2n + 1 between that and the next. With 0 as the only target, the
+ranks are -1, 0 and 1: the sign.
 """
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
@@ -27,6 +28,7 @@ Interval = tuple[float, float]
 
 _MOST_CELLS = 200_000
 _CELLS_FOR_A_PIECE = 20
+_PASSES_OVER_A_TABLE = 4
 
 # A cell this short, as a share of T, is left in doubt.
 _SHORTEST_CELL = 2.0**-60
@@ -52,7 +54,7 @@ class Run(NamedTuple):
 class Crossings:
     """The rank of `function` over some `intervals` of [0, `time`].
 
-    It finds the crossings of all `integers`, or else of 0 alone. This is the paragraph "Jumps" in
+    The `targets` are sorted, or None for the whole numbers. This is the paragraph "Jumps" in
     section 2 of docs/bounds.md.
 
     Attributes:
@@ -61,9 +63,14 @@ class Crossings:
     """
 
     def __init__(
-        self, function: Coefficient, intervals: Iterable[Interval], time: float, *, integers: bool
+        self,
+        function: Coefficient,
+        intervals: Iterable[Interval],
+        time: float,
+        targets: Sequence[float] | None,
     ) -> None:
-        self.function, self.time, self.integers = function, time, integers
+        self.function, self.time, self.targets = function, time, targets
+        self._most_changes = MAX_JUMPS + _PASSES_OVER_A_TABLE * (len(targets or [0]) - 1)
         self.runs: list[Run] = []
         self.doubts: list[arb] = []
         self._cells_left, self._changes = _MOST_CELLS, 0
@@ -103,7 +110,7 @@ class Crossings:
         # The ranks just inside the ends.
         first, last = first + step * (first % 2 == 0), last - step * (last % 2 == 0)
         for rank in self._ranks_between(first, last, step):
-            root = ((rank + step) // 2 - offset) / slope
+            root = (Fraction(self._target(rank + step)) - offset) / slope
             knot = float(root)
             if knot != root:
                 self.doubts.append(spanning(knot, root))
@@ -134,14 +141,14 @@ class Crossings:
         if first != last and not slope.abs_upper() < _EVEN_SLOPE * slope.abs_lower():
             return False
         for rank in self._ranks_between(first, last, step):
-            knot = self._root(formula, (rank + step) // 2, start, stop, slope)
+            knot = self._root(formula, self._target(rank + step), start, stop, slope)
             self._add(start, knot, rank)
             start = knot
         self._add(start, stop, last)
         return True
 
     def _root(
-        self, formula: Coefficient, target: int, start: float, stop: float, slope: arb
+        self, formula: Coefficient, target: float, start: float, stop: float, slope: arb
     ) -> float:
         """The double nearest the crossing. The least slope bounds how far that can be."""
         knot = (start + stop) / 2
@@ -157,16 +164,17 @@ class Crossings:
         return knot
 
     def _rank(self, value: Fraction) -> int:
-        if self.integers:
+        if self.targets is None:
             return math.floor(value) + math.ceil(value)
-        return (value > 0) - (value < 0)
+        return bisect_left(self.targets, value) + bisect_right(self.targets, value) - 1
+
+    def _target(self, rank: int) -> float:
+        return rank // 2 if self.targets is None else self.targets[rank // 2]
 
     def _ranks(self, ball: arb) -> int | None:
         """The rank that the whole ball has, if it has one."""
         if not ball.is_finite():
             return None
-        if not self.integers:
-            return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
         low, high = (self._rank(_exact(end)) for end in (ball.lower(), ball.upper()))
         return low if low == high else None
 
@@ -176,8 +184,8 @@ class Crossings:
         return rank if rank % 2 else rank - outwards
 
     def _ranks_between(self, first: int, last: int, step: int) -> range:
-        if abs(last - first) > 2 * MAX_JUMPS + 2:
-            raise self._unresolved(f"more jumps and kinks than the limit of {MAX_JUMPS:,}")
+        if abs(last - first) > 2 * self._most_changes + 2:
+            raise self._unresolved(f"more jumps and kinks than the limit of {self._most_changes:,}")
         return range(first, last, 2 * step)
 
     def _add(self, start: float, stop: float, rank: int | None) -> None:
@@ -191,12 +199,12 @@ class Crossings:
             self.runs.append(Run(start, stop, 1 if rank is None else rank))
             self._changes += previous is not None
         self._is_open = rank is None and (previous is None or self._is_open)
-        if self._changes > MAX_JUMPS:
-            raise self._unresolved(f"more jumps and kinks than the limit of {MAX_JUMPS:,}")
+        if self._changes > self._most_changes:
+            raise self._unresolved(f"more jumps and kinks than the limit of {self._most_changes:,}")
 
     def _unresolved(self, cause: str) -> UnresolvedError:
         return UnresolvedError(
-            f"A step, comparison or floor of {shown(str(self.function))} has {cause}. "
+            f"A step, comparison, floor or table of {shown(str(self.function))} has {cause}. "
             "Simplify it or shorten the time."
         )
 

@@ -1,4 +1,4 @@
-"""Steps, comparisons, floors and kinks, rewritten with `Piecewise` factors.
+"""Steps, comparisons, floors, kinks and tables, rewritten with `Piecewise` factors.
 
 Every jump then lies at a knot. Knots are doubles, so the result differs from the formula on a few
 tiny intervals; that difference is bounded here, as in the paragraph "Jumps" in section 2 of
@@ -29,6 +29,7 @@ from magnus_ft.problem import Coefficient, Constant, Function, Piecewise, Power,
 from magnus_ft.problem.coefficients.coefficient import add
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.switches import Switch, as_wave, constant_outcomes, is_abrupt
+from magnus_ft.problem.coefficients.tabulated import Tabulated
 from magnus_ft.support.faults import shown
 
 # The base of a root may be negative for this share of T, beside a knot that was rounded.
@@ -82,8 +83,10 @@ class _Rewriter:
         match node := as_wave(node) or node:
             case Switch():
                 return self._switch(node, live)
+            case Tabulated():
+                return self._tabulated(node, live)
             case Function("floor", argument):
-                runs = self._runs(self.rewritten(argument, live), live, integers=True)
+                runs = self._runs(self.rewritten(argument, live), live, None)
                 return self._stairs(runs, [run.rank // 2 for run in runs])
             case Function("abs", argument):
                 return self._absolute(self.rewritten(argument, live), live)
@@ -94,9 +97,9 @@ class _Rewriter:
         return node.map(lambda child: self.rewritten(child, live))
 
     def _runs(
-        self, function: Coefficient, live: list[Interval], integers: bool = False
+        self, function: Coefficient, live: list[Interval], targets: Sequence[float] | None = (0,)
     ) -> list[Run]:
-        found = Crossings(function, live, self.span.time, integers=integers)
+        found = Crossings(function, live, self.span.time, targets)
         self.doubts += found.doubts
         return found.runs
 
@@ -119,6 +122,23 @@ class _Rewriter:
                 terms.append(window * term)
         return add(terms)
 
+    def _tabulated(self, node: Tabulated, live: list[Interval]) -> Coefficient:
+        """The table's own polynomials, whose origins and factors are held between the crossings."""
+        argument, table, (least, greatest) = (
+            self.rewritten(node.argument, live),
+            node.table,
+            node.domain,
+        )
+        runs = self._runs(argument, live, [least, *table.knots[1:-1].tolist(), greatest])
+        last = len(table.coefficients) - 1
+        for run in runs:
+            if not 0 <= run.rank <= 2 * last + 2:
+                raise node.outside(f"near t = {self.span.start + run.start:g}")
+        pieces = [min(run.rank // 2, last) for run in runs]
+        offset = argument - self._stairs(runs, table.knots[pieces].tolist())
+        columns = (self._stairs(runs, each.tolist()) for each in table.coefficients[pieces].T[::-1])
+        return reduce(lambda high, low: high * offset + low, columns)
+
     def _absolute(self, argument: Coefficient, live: list[Interval]) -> Coefficient:
         try:
             runs = self._runs(argument, live)
@@ -130,7 +150,7 @@ class _Rewriter:
     def _root_base(self, base: Coefficient, live: list[Interval]) -> Coefficient:
         """A window may open a rounding error early, when the base of a root is still negative."""
         try:
-            runs = Crossings(base, live, self.span.time, integers=False).runs
+            runs = Crossings(base, live, self.span.time, (0,)).runs
         except UnresolvedError:
             return base
         for start, stop, rank in runs:
@@ -183,10 +203,15 @@ class _Range(TaylorSeries):
                 value = self._series(argument)[0]
                 return _hull([arb_series([end.floor()]) for end in (value.lower(), value.upper())])
             case Piecewise():
-                earliest, latest = _doubles_around(self._time[0])
-                pieces = range(int(node.pieces(earliest)), int(node.pieces(latest)) + 1)
-                return _hull([self._polynomial(node, piece) for piece in pieces])
+                return self._over_pieces(node, self._time)
+            case Tabulated(table, argument):
+                return self._over_pieces(table, self._series(argument))
         return super()._series(node)
+
+    def _over_pieces(self, table: Piecewise, at: arb_series) -> arb_series:
+        least, greatest = _doubles_around(at[0])
+        pieces = range(int(table.pieces(least)), int(table.pieces(greatest)) + 1)
+        return _hull([self._polynomial(table, piece, at) for piece in pieces])
 
     def _power(self, series: arb_series, exponent: Fraction) -> arb_series:
         is_root = exponent.denominator != 1

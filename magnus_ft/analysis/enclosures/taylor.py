@@ -89,11 +89,11 @@ class TaylorSeries:
             case Piecewise():
                 knots = _knot_list(node)
                 piece = min(max(bisect_right(knots, self._inside), 1), len(knots) - 1) - 1
-                return self._polynomial(node, piece)
+                return self._polynomial(node, piece, self._time)
         raise InputError(f"{node} cannot be enclosed. Give it as an expression or as samples.")
 
-    def _polynomial(self, samples: Piecewise, piece: int) -> arb_series:
-        offset, series = self._time - float(samples.knots[piece]), arb_series([])
+    def _polynomial(self, samples: Piecewise, piece: int, at: arb_series) -> arb_series:
+        offset, series = at - float(samples.knots[piece]), arb_series([])
         for coefficient in samples.coefficients[piece, ::-1].tolist():
             series = series * offset + coefficient
         return series

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from magnus_ft.problem.coefficients.coefficient import Coefficient
 
 # Weights that look like rounding are dropped, to save their gates, only if their size times the
-# duration is below this. It is a thousandth of the default error.
+# duration is below this, which is far below any usual error.
 NEGLIGIBLE = 1e-9
 
 

@@ -12,6 +12,7 @@ from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Funct
 from magnus_ft.problem.coefficients.opaque import Opaque
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.switches import Switch, as_wave, is_abrupt
+from magnus_ft.problem.coefficients.tabulated import Tabulated
 from magnus_ft.problem.limits import MAX_JUMPS
 from magnus_ft.support.faults import shown
 
@@ -87,6 +88,8 @@ def _paths(node: Coefficient, times: Array) -> np.ndarray:
         for index, branch in enumerate(node.branches):
             if (here := chosen == index).any():
                 paths[here] = 4 * _paths(branch, times[here]) + index
+    elif isinstance(node, Tabulated) and not node.table.degree:
+        paths = node.table.pieces(node.argument(times)).astype(np.uint64)
     elif isinstance(node, Function) and is_abrupt(node):
         steps = node(times) if node.name == "floor" else np.sign(node.argument(times))
         # The bits of each step, with those that vary moved to where the hash keeps them.

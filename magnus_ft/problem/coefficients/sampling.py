@@ -10,13 +10,11 @@ from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Piecewise
 from magnus_ft.problem.coefficients.complex_valued import ComplexCoefficient, Value
 from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.problem.coefficients.tabulated import PRINTED
 from magnus_ft.problem.limits import MAX_SAMPLES
 from magnus_ft.support.faults import Faults, real_array, shown, suggestion
 
 INTERPOLATIONS = ("hold", "linear", "cubic")
-
-# The relative rounding of a time that was printed with six digits.
-_PRINTED = 5e-6
 
 
 def samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") -> Value:
@@ -103,14 +101,14 @@ def check_coverage(knots: Array, span: Span, ends: tuple[str, str] = ("", "")) -
     """
     first, second, next_to_last, last = knots[[0, 1, -2, -1]].tolist()
     faults = Faults()
-    margin = max(1e-9 * span.time, _PRINTED * abs(span.start))
+    margin = max(1e-9 * span.time, PRINTED * abs(span.start))
     if first - span.start > min(margin, 0.01 * (second - first)):
         faults.add(
             ends[0],
             f"the samples start at t = {first!r}, after the problem does at {span.start:g}; "
             f"to run over them, set {_setting(first, last)}",
         )
-    if span.stop - last > min(_PRINTED * span.largest_time, 0.01 * (last - next_to_last)):
+    if span.stop - last > min(PRINTED * span.largest_time, 0.01 * (last - next_to_last)):
         end = f"start + T = {span.stop!r}" if span.start else f"T = {span.time!r}"
         faults.add(
             ends[1],
@@ -125,7 +123,7 @@ def left_out(coefficients: Iterable[Coefficient], span: Span) -> str | None:
     grids = [n.knots for each in coefficients for n in each.walk() if isinstance(n, Piecewise)]
     first = min((float(knots[0]) for knots in grids), default=span.start)
     last = max((float(knots[-1]) for knots in grids), default=span.stop)
-    if max(span.start - first, last - span.stop) <= _PRINTED * span.time:
+    if max(span.start - first, last - span.stop) <= PRINTED * span.time:
         return None
     return (
         f"The samples run from t = {first:g} to {last:g}, but the problem runs only over {span}, "

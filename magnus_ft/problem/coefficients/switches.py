@@ -16,6 +16,7 @@ from magnus_ft.problem.coefficients.coefficient import (
     as_node,
 )
 from magnus_ft.problem.coefficients.constants import pi
+from magnus_ft.problem.coefficients.tabulated import Tabulated
 
 _RELATIONS = {
     (True, False, False): "<",
@@ -105,7 +106,7 @@ def constant_outcomes(node: Coefficient) -> list[Constant] | None:
 def is_abrupt(node: Coefficient) -> bool:
     """Whether `node` itself, and not a child of it, can make a jump or a kink."""
     match node:
-        case Switch() | Function("floor" | "abs"):
+        case Switch() | Tabulated() | Function("floor" | "abs"):
             return True
     return as_wave(node) is not None
 

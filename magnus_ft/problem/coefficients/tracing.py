@@ -1,12 +1,14 @@
-"""The formula of a Python function, found by calling it on a tracer for t.
+"""The formula of a Python function, found by calling it on a *tracer* in place of t.
 
-The tracer records arithmetic and numpy's functions. At an `if` that depends on t, the function is
-called again for each answer.
+The tracer records arithmetic, numpy's functions and interpolators. At an `if` that depends on t,
+the function is called again for each answer.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -15,11 +17,22 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from magnus_ft.problem.coefficients import vocabulary
 from magnus_ft.problem.coefficients.coefficient import Coefficient, Constant, Time
-from magnus_ft.problem.coefficients.complex_valued import Value, as_value, parts_of, product, total
+from magnus_ft.problem.coefficients.complex_valued import (
+    Value,
+    as_value,
+    parts_of,
+    product,
+    real_only,
+    total,
+)
+from magnus_ft.problem.coefficients.interpolators import (
+    interp_at,
+    interpolator_at,
+    interpolator_classes,
+)
 from magnus_ft.problem.coefficients.opaque import Opaque
 from magnus_ft.problem.coefficients.polynomials import as_line
 from magnus_ft.problem.coefficients.probes import times_between_jumps
-from magnus_ft.problem.coefficients.sampling import samples
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.switches import constant_outcomes
 from magnus_ft.problem.coefficients.validity import check_size
@@ -29,8 +42,11 @@ _MOST_CALLS = 1000
 _MOST_QUESTIONS = 100
 _MOST_OPERATIONS = 100_000
 
-# How far a formula may be from its function, relative to the largest value, by rounding alone.
-_AGREEMENT = 1e-11
+# How far a formula may be from its function by rounding alone: the first share of the range of the
+# values, plus the second of the largest. So a large constant hides no difference.
+_AGREEMENT = (1e-11, 2.0**-46)
+
+_PATCHING = threading.RLock()
 
 _ARITHMETIC: dict[str, Callable[..., Value]] = {
     "add": lambda a, b: total([a, b]),
@@ -56,7 +72,8 @@ _SPELLINGS = {
 def formula_of(function: Opaque, span: Span) -> Value | None:
     """The formula of `function` on `span`, or None if tracing fails or disagrees with it."""
     try:
-        formula = _Exploration(function.function, span).formula(())
+        with _interpolators_traced():
+            formula = _Exploration(function.function, span).formula(())
         for part in parts_of(formula):
             check_size(part)
     # Whatever a user's code raises on meeting the tracer, it can still be sampled.
@@ -66,8 +83,39 @@ def formula_of(function: Opaque, span: Span) -> Value | None:
     found, expected = formula(times), function.complex_values(times)
     # A fast carrier magnifies the rounding of t, which the two do in different orders.
     wobble = np.abs(formula(times + 2.0**-48 * span.largest_time) - found)
-    allowed = _AGREEMENT * np.abs(expected).max() + wobble.max()
+    sizes = np.abs(expected - expected[0]).max(), np.abs(expected).max()
+    allowed = np.dot(_AGREEMENT, sizes) + wobble.max()
     return formula if (np.abs(found - expected) <= allowed).all() else None
+
+
+@contextmanager
+def _interpolators_traced() -> Iterator[None]:
+    """SciPy turns an argument into floats and offers no hook, so its classes are wrapped meanwhile.
+
+    A call with any other argument than a tracer is passed on unchanged.
+    """
+
+    def wrapped(call: Callable[..., object]) -> Callable[..., object]:
+        def traced(self: object, *arguments: Any, **options: Any) -> object:
+            if not arguments or not isinstance(x := arguments[0], _Tracer):
+                return call(self, *arguments, **options)
+            try:
+                return _Tracer(
+                    interpolator_at(self, x.real_value, *arguments[1:], **options), x.run
+                )
+            except (AttributeError, TypeError, ValueError):
+                x.run.give_up()
+
+        return traced
+
+    with _PATCHING, ExitStack() as undo:
+        for kind in interpolator_classes():
+            if own := vars(kind).get("__call__"):
+                undo.callback(setattr, kind, "__call__", own)
+            else:
+                undo.callback(delattr, kind, "__call__")
+            setattr(kind, "__call__", wrapped(kind.__call__))  # noqa: B010
+        yield
 
 
 class _UntraceableError(TypeError):
@@ -165,6 +213,10 @@ class _Tracer(NDArrayOperatorsMixin):
     def __init__(self, value: Value, run: _Run) -> None:
         self.value, self.run = value, run
 
+    @property
+    def real_value(self) -> Coefficient:
+        return real_only(self.value, "a table needs a real argument")
+
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         # In `x += 1` the output is a tracer, which is replaced and not changed.
         if (
@@ -179,11 +231,8 @@ class _Tracer(NDArrayOperatorsMixin):
         name = function.__name__
         if name in ("where", "clip", "angle") and not options:
             return self._elementwise(name, inputs)
-        if name == "interp" and len(inputs) == 3 and not options and self.value == Time():
-            times, values = np.asarray(inputs[1]), np.asarray(inputs[2])
-            # numpy holds the first and last values outside the table.
-            edges = [2 * times[0] - times[-1], *times, 2 * times[-1] - times[0]]
-            return _Tracer(samples(edges, np.pad(values, 1, "edge")), self.run)
+        if name == "interp" and inputs[:1] and inputs[0] is self and "period" not in options:
+            return _Tracer(interp_at(self.real_value, *inputs[1:], **options), self.run)
         return function.__wrapped__(*inputs, **options)
 
     def _elementwise(self, name: str, inputs: Any) -> Any:

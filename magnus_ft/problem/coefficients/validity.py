@@ -3,10 +3,12 @@
 import numpy as np
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.coefficients.coefficient import Coefficient, Constant, Piecewise
+from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Constant, Piecewise
 from magnus_ft.problem.coefficients.probes import probe_times
 from magnus_ft.problem.coefficients.sampling import check_coverage
 from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.problem.coefficients.switches import Switch
+from magnus_ft.problem.coefficients.tabulated import Tabulated
 from magnus_ft.problem.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_NODES
 from magnus_ft.support.faults import shown
 
@@ -37,9 +39,29 @@ def check_values(coefficient: Coefficient, span: Span) -> None:
         if isinstance(node, Piecewise):
             check_coverage(node.knots, span)
     times = probe_times(coefficient, span)
+    _check_domains(coefficient, times)
     bad = ~np.isfinite(coefficient(times))
     if bad.any():
         raise InputError(
             f"{shown(str(coefficient))} is not finite and real at t = {times[bad][0]:.6g}; "
             f"change it so that it is on all of {span}"
         )
+
+
+def _check_domains(node: Coefficient, times: Array) -> None:
+    """A branch is checked only at the times at which it is chosen."""
+    if not any(isinstance(each, Tabulated) and each.name for each in node.walk()):
+        return
+    if isinstance(node, Switch):
+        _check_domains(node.argument, times)
+        with np.errstate(all="ignore"):
+            chosen = node.chosen(times)
+        for index, branch in enumerate(node.branches):
+            _check_domains(branch, times[chosen == index])
+        return
+    for child in node.children:
+        _check_domains(child, times)
+    if isinstance(node, Tabulated):
+        values, (least, greatest) = node.argument(times), node.domain
+        if (outside := (values < least) | (values > greatest)).any():
+            raise node.outside(f"at t = {times[outside][0]:.6g}, as {values[outside][0]:.6g}")

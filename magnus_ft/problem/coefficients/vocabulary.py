@@ -1,12 +1,21 @@
 """The functions and operations of formulas, shared by text, sympy and traced Python functions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.coefficients.coefficient import FUNCTIONS, Coefficient, Constant, apply
+from magnus_ft.problem.coefficients.coefficient import (
+    FUNCTIONS,
+    Coefficient,
+    Constant,
+    Function,
+    Power,
+    apply,
+)
 from magnus_ft.problem.coefficients.complex_valued import (
+    ZERO,
+    ComplexCoefficient,
     Value,
     angle_of,
     conjugate,
@@ -75,6 +84,19 @@ def _logarithm(base: int, value: Value) -> Value:
     return quotient(function_of("log", value), apply("log", base))
 
 
+def _imaginary_part(value: Value) -> Coefficient:
+    """That of log(t - 3) is not 0 where the logarithm of a real number is undefined."""
+    if isinstance(value, Coefficient) and any(map(_has_a_domain, value.walk())):
+        return value - value
+    return parts_of(value)[1]
+
+
+def _has_a_domain(node: Coefficient) -> bool:
+    if isinstance(node, Power):
+        return node.exponent.denominator != 1
+    return isinstance(node, Function) and node.name in ("log", "asin", "acos", "acosh", "atanh")
+
+
 def _of_reals(build: Callable[..., Value], fewest: int = 1, most: int | None = None) -> _Builtin:
     return _Builtin(build, fewest, most or fewest, is_real=True)
 
@@ -90,7 +112,7 @@ _FUNCTIONS: dict[str, _Builtin] = {
     "square": _Builtin(lambda x: raised(x, Constant(2))),
     "atan2": _of_reals(angle_of, 2),
     "real": _Builtin(lambda z: parts_of(z)[0]),
-    "imag": _Builtin(lambda z: parts_of(z)[1]),
+    "imag": _Builtin(_imaginary_part),
     "conj": _Builtin(conjugate),
     "norm": _Builtin(squared_size),
     "arg": _Builtin(lambda z: angle_of(*reversed(parts_of(z)))),
@@ -131,11 +153,11 @@ _SYNONYMS = {
 FUNCTION_NAMES = (*_FUNCTIONS, *_SYNONYMS)
 
 
-def call_fault(name: str, count: int) -> str | None:
-    """Why `name` cannot be called with `count` arguments, or None if it can."""
+def call_fault(name: str, count: int, tables: Iterable[str] = ()) -> str | None:
+    """Why `name` cannot be called with `count` arguments, or None. A hint lists `tables` too."""
     builtin = _builtin(name)
     if builtin is None:
-        hint = symbol_suggestion(name, _FUNCTIONS)
+        hint = symbol_suggestion(name, [*tables, *_FUNCTIONS])
         return f"unknown function {shown(name)}; use samples or a Python function, or {hint}"
     if builtin.fewest <= count <= builtin.most:
         return None
@@ -162,6 +184,24 @@ def call(name: str, arguments: Sequence[Value]) -> Value:
     if builtin.is_real:
         arguments = [real_only(each, f"{name} needs real values") for each in arguments]
     return builtin.build(*arguments)
+
+
+def call_across_cut(name: str, arguments: Sequence[Value]) -> Value:
+    """As `call`, for the logarithm or power `name` in complex numbers.
+
+    Where the first of the `arguments` is real and negative, the result is on the principal branch.
+    """
+    base, *others = arguments
+    is_whole = others and isinstance(others[0], Constant) and others[0].value.denominator == 1
+    if is_whole or not isinstance(base, Coefficient):
+        return call(name, arguments)
+    # f(x) follows from f(|x|) and f(-1), and so stays finite at 0 if f does.
+    at_size = call(name, [apply("abs", base), *others])
+    at_minus_one = call(name, [ComplexCoefficient(Constant(-1), ZERO), *others])
+    is_negative = switch(base, 1, 0, 0)
+    if name in ("sqrt", "power", "pow"):
+        return product([at_size, where(is_negative, at_minus_one, _ONE)])
+    return total([at_size, where(is_negative, at_minus_one, ZERO)])
 
 
 def _builtin(name: str) -> _Builtin | None:

@@ -1,11 +1,14 @@
 """The one place that reads and decodes a file."""
 
 import codecs
+import json
 import re
+from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.files.foreign import refuse_foreign_bytes
+from magnus_ft.problem.files.foreign import ForeignFileError, refuse_foreign_bytes
 from magnus_ft.support.faults import shown
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
@@ -83,3 +86,38 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(head) // 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def parse_json(text: str) -> Any:
+    """The data in `text`. Raises `InputError` if it is not valid JSON, or repeats a key."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise InputError("its brackets are nested past the limit; flatten them") from None
+    except InputError:
+        raise
+    except ValueError as error:
+        if isinstance(error, json.JSONDecodeError) and text.startswith(
+            ("//", "/*", "#"), error.pos
+        ):
+            raise InputError(
+                f"this is JSON with a comment in line {error.lineno}, which JSON does not allow; "
+                "delete the comments"
+            ) from None
+        raise InputError(f"not valid JSON: {error}; export the file again") from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Python would keep the last value of a repeated key, and drop the others."""
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the key {shown(key)} appears twice in one JSON object; keep one")
+    return table
+
+
+def nonempty(text: str) -> str:
+    """`text`, unless it is blank or an empty JSON list or object."""
+    if re.fullmatch(r"\s*+(?:\[\s*+\]|\{\s*+\})?\s*+", text):
+        raise ForeignFileError("the file is empty; check the path, or export it again")
+    return text

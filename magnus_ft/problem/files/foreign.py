@@ -14,15 +14,15 @@ _BY_FIRST_BYTES = {
         "a Python pickle, which is never opened here because it can run code; if you trust it, "
         "load it in Python and give the operator to an importer such as from_qutip"
     ),
+    rb"(?s)[)\xa9(\xa8]\x02.{1,8}?(?:Qubit|Fermion|Boson|Quad)Operator": (
+        "an operator in OpenFermion's binary form, which is unsafe to open; give what "
+        "openfermion.load_operator reads to from_openfermion, or save it with plain_text=True"
+    ),
     rb"QISKIT": "a Qiskit circuit; give the Hamiltonian behind it to from_qiskit",
     rb"MATLAB \d": "a MATLAB file; give the matrix that scipy.io.loadmat reads to from_matrix",
     rb"%PDF-": "a PDF document; write its Hamiltonian as a problem file",
 }
 _BY_CONTENT = {
-    r"\A\s*[&$](?i:FCI)\b": (
-        "an FCIDUMP file of molecular integrals; read it with pyscf.tools.fcidump, make an "
-        "OpenFermion InteractionOperator of them, and give that to from_openfermion"
-    ),
     r"^OPENQASM \d": "an OpenQASM circuit; write the Hamiltonian behind it as a problem file",
     r"^(?:import [\w.]+|from [\w.]+ import )": (
         "a Python script, which is never run here; in the script, give the Hamiltonian to an "
@@ -33,12 +33,12 @@ _BY_CONTENT = {
 _JSON_START = re.compile(r"""(?:\s|//.*+|/\*(?s:.*?)\*/)*+(?:\{|(?:\[\s*+)++["{\d.+-])""")
 _PAULI_TERMS = (
     'write its terms in a problem file, as operator = "0.5 X0 X1 - Z0", or give '
-    "SparsePauliOp.from_list(terms) to from_qiskit, whose labels have qubit 0 on the right"
+    "SparsePauliOp.from_list({}) to from_qiskit, whose labels have qubit 0 on the right"
 )
 
 
 class ForeignFileError(InputError):
-    """The content shows what the file is, whatever its name ends in."""
+    """The content shows what the file is, or that it is empty, whatever its name ends in."""
 
 
 def refuse_foreign_bytes(data: bytes) -> None:
@@ -63,16 +63,17 @@ def is_json(text: str) -> bool:
 def refuse_foreign_json(document: Table | list[object]) -> None:
     """Raises `InputError` if `document` is another program's JSON that is not read."""
     if isinstance(document, list):
-        has_labels = re.search(r"'[IXYZ][IXYZ\d ]*'", repr(document[:3]))
+        if not re.search(r"'[IXYZ][IXYZ\d ]*'", repr(document[:3])):
+            raise InputError(
+                "this is a JSON list; if it is a matrix, give it to from_matrix in Python"
+            )
+        is_pairs = re.match(r"\[\['[IXYZ]+', [-\d]", repr(document[:1]))
+        advice = _PAULI_TERMS.format("data" if is_pairs else "its pairs of a label and a weight")
+        raise InputError(f"this is a JSON list of Pauli terms; {advice}")
+    if {"_build", "__module__"} <= document.keys():
         raise InputError(
-            f"this is a JSON list of Pauli terms; {_PAULI_TERMS}"
-            if has_labels
-            else "this is a JSON list; if it is a matrix, give it to from_matrix in Python"
-        )
-    if {"register", "channels", "operations"} <= document.keys():
-        raise InputError(
-            "this is a Pulser sequence; read it with pulser.Sequence.from_abstract_repr and give "
-            "it to from_pulser"
+            "this is Pulser's legacy JSON, which is never opened here because it can run code; "
+            "save the sequence with to_abstract_repr()"
         )
     if "cells" in document and "nbformat" in document:
         raise InputError(
@@ -83,10 +84,13 @@ def refuse_foreign_json(document: Table | list[object]) -> None:
         raise InputError(
             "this is Cirq's JSON; read it with cirq.read_json and give it to from_cirq"
         )
-    has_terms = "terms" in document and "format" not in document
-    if (
-        has_terms
-        or "paulis" in document
-        or all(re.fullmatch("[IXYZ]+", key) for key in document or "?")
-    ):
-        raise InputError(f"this JSON holds Pauli terms, but is no saved problem; {_PAULI_TERMS}")
+    pairs = None
+    if "terms" in document and "format" not in document:
+        pairs = "its pairs of a label and a weight"
+    elif "paulis" in document:
+        pairs = 'zip(data["paulis"], data["coeffs"])'
+    elif all(re.fullmatch("[IXYZ]+", key) for key in document or "?"):
+        pairs = "data.items()"
+    if pairs:
+        advice = _PAULI_TERMS.format(pairs)
+        raise InputError(f"this JSON holds Pauli terms, but is no saved problem; {advice}")

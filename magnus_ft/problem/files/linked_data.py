@@ -1,6 +1,5 @@
 """The tables of a problem file that bring in data: samples, operators and Rydberg programs."""
 
-import json
 import math
 from pathlib import Path
 from typing import Any
@@ -10,10 +9,16 @@ import numpy as np
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.complex_valued import Value, product
 from magnus_ft.problem.coefficients.sampling import check_interpolation
-from magnus_ft.problem.files.decoding import decode, read_bytes
-from magnus_ft.problem.files.openfermion_text import openfermion_operator
+from magnus_ft.problem.files.decoding import decode, nonempty, parse_json, read_bytes
+from magnus_ft.problem.files.operator_files import operator_in
 from magnus_ft.problem.files.sample_table import SampleColumns, parse_columns
 from magnus_ft.problem.importers.analog import from_analog_program
+from magnus_ft.problem.importers.pulser_sequence import (
+    PULSER_OPTIONS,
+    from_pulser,
+    is_pulser_json,
+    parse_pulser,
+)
 from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum
 from magnus_ft.problem.parsing.coefficient_text import Names, constant_value
@@ -67,15 +72,13 @@ def read_operator(table: Table, folder: Path, sites: Sites) -> ComplexPauliSum:
     faults = Faults()
     faults.check_keys("", table, ["file"])
     with faults.at(_label(table)):
-        operator = openfermion_operator(
-            decode(read_bytes(_path(table, folder), MAX_TABLE_BYTES)), sites
-        )
+        operator = operator_in(_text(table, folder, MAX_TABLE_BYTES), sites)
     faults.raise_any()
     return operator
 
 
 def read_rydberg(table: Table, folder: Path, context: TermContext, time: float | None) -> Problem:
-    """The problem of the analog program that a [rydberg] table names.
+    """The problem of the program that a [rydberg] table names.
 
     Args:
         table: The keys of that table.
@@ -84,45 +87,45 @@ def read_rydberg(table: Table, folder: Path, context: TermContext, time: float |
         time: The duration, or None to run to the program's end.
     """
     faults, names = Faults(), context.names
-    faults.check_keys("", table, ("file", "frame", *RYDBERG_OPTIONS))
+    faults.check_keys("", table, ("file", "frame", "modulation", *RYDBERG_OPTIONS))
     options: dict[str, Any] = {}
     for key in RYDBERG_OPTIONS:
         if key in table:
             with faults.at(key):
                 options[key] = constant_value(table[key], names)
-    frame = table.get("frame", False)
-    if not isinstance(frame, bool):
-        faults.add("frame", f"{shown(frame)} is not allowed; write true or false")
+    for key in ("frame", "modulation"):
+        if key in table and not isinstance(options.setdefault(key, table[key]), bool):
+            faults.add(key, f"{shown(table[key])} is not allowed; write true or false")
     with faults.at(_label(table)):
-        program = parse_json(decode(read_bytes(_path(table, folder), MAX_DOCUMENT_BYTES)))
+        program = parse_json(_text(table, folder, MAX_DOCUMENT_BYTES))
         time = None if time is None or math.isnan(time) else time
-        problem = from_analog_program(
-            program, time=time, start=context.start, frame=bool(frame), **options
-        )
+        problem = program_problem(program, time, {"start": context.start, **options})
     faults.raise_any()
     return problem
 
 
-def parse_json(text: str) -> Any:
-    """The data in `text`. Raises `InputError` if it is not valid JSON."""
-    try:
-        return json.loads(text)
-    except RecursionError:
-        raise InputError("its brackets are nested past the limit; flatten them") from None
-    except ValueError as error:
-        if isinstance(error, json.JSONDecodeError) and text.startswith(
-            ("//", "/*", "#"), error.pos
-        ):
-            raise InputError(
-                f"this is JSON with a comment in line {error.lineno}, which JSON does not allow; "
-                "delete the comments"
-            ) from None
-        raise InputError(f"not valid JSON: {error}; export the file again") from None
+def program_problem(program: Table, time: float | None, options: Table) -> Problem:
+    """The problem of a `program` in the JSON of QuEra, Braket or Pulser, with these `options`.
+
+    It runs for the duration `time`, or to its own end if that is None.
+    """
+    is_pulser = is_pulser_json(program)
+    known = PULSER_OPTIONS if is_pulser else ("start", "frame", *RYDBERG_OPTIONS)
+    faults = Faults()
+    faults.check_keys("the options of this program", options, known)
+    faults.raise_any()
+    if is_pulser:
+        return from_pulser(parse_pulser(program), time, **options)
+    return from_analog_program(program, time=time, **options)
 
 
 def _label(table: Table) -> str:
     name = table.get("file")
     return shown(name, width=200) if isinstance(name, str) else ""
+
+
+def _text(table: Table, folder: Path, limit: int) -> str:
+    return nonempty(decode(read_bytes(_path(table, folder), limit)))
 
 
 def _path(table: Table, folder: Path) -> Path:

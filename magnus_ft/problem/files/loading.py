@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from magnus_ft.errors import InputError
-from magnus_ft.problem.files.decoding import decode, read_bytes
+from magnus_ft.problem.files.decoding import decode, nonempty, parse_json, read_bytes
 from magnus_ft.problem.files.foreign import ForeignFileError, is_json, refuse_foreign_json
-from magnus_ft.problem.files.linked_data import RYDBERG_OPTIONS, parse_json
-from magnus_ft.problem.files.openfermion_text import is_openfermion_text, parse_openfermion
+from magnus_ft.problem.files.linked_data import RYDBERG_OPTIONS, program_problem
+from magnus_ft.problem.files.operator_files import is_operator_file, operator_in
 from magnus_ft.problem.files.problem_file import (
     check_overrides,
     overridden_time,
@@ -17,9 +17,10 @@ from magnus_ft.problem.files.problem_file import (
     table_at,
 )
 from magnus_ft.problem.files.problem_json import problem_from_dict
-from magnus_ft.problem.importers.analog import from_analog_program
 from magnus_ft.problem.limits import MAX_DOCUMENT_BYTES
+from magnus_ft.problem.parsing.parameters import checked_sites
 from magnus_ft.problem.problem import Problem
+from magnus_ft.problem.sites.levels import Sites
 from magnus_ft.support.faults import Faults, Table, shown, suggestion
 
 _EXAMPLE_PREFIX = "example:"
@@ -27,14 +28,16 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".dat", ".npy")
 
 
 def load(path: str | os.PathLike[str], *, overrides: Mapping[str, float] | None = None) -> Problem:
-    """Read a problem file, an analog JSON program, an OpenFermion operator or `example:NAME`.
+    """Reads a problem from a file, or from `example:NAME`.
 
     Args:
-        path: The file. Its kind is told from its content.
+        path: A problem file, a saved problem or plan, a program in the JSON of QuEra, Braket or
+            Pulser, or one operator as OpenFermion's text, FCIDUMP or HamLib's JSON. Its kind is
+            told from its content.
         overrides: New values for the file's parameters, and for `T` (or `time`) and `start`.
 
     Returns:
-        The problem.
+        The problem. If it has no title, it takes the name of the file without its ending.
 
     Raises:
         InputError: With every fault that the file has, each at its place.
@@ -114,8 +117,9 @@ def _opened(file: Path) -> tuple[str, Table | None]:
     data = read_bytes(file, MAX_DOCUMENT_BYTES)
     try:
         text = decode(data, keeps_words=True)
-        is_other_kind = is_json(text) or is_openfermion_text(text)
-        return text, None if is_other_kind else parse_toml(text)
+        # An empty problem file is told which keys it needs.
+        text = text if file.suffix == ".toml" else nonempty(text)
+        return text, None if is_json(text) or is_operator_file(text) else parse_toml(text)
     except InputError as error:
         if isinstance(error, ForeignFileError) or file.suffix.lower() not in _TABLE_SUFFIXES:
             raise
@@ -129,14 +133,18 @@ def _read(file: Path, overrides: Mapping[str, float]) -> Problem:
     text, document = _opened(file)
     if document is not None:
         return read_document(document, file.parent, overrides)
-    if is_openfermion_text(text):
-        _check_overrides(overrides)
-        time = overridden_time(overrides, 1.0)
-        return Problem([(1, parse_openfermion(text))], time, start=overrides.get("start", 0))
-    return _read_json(parse_json(text), file, overrides)
+    if not is_operator_file(text):
+        return _read_json(parse_json(text), overrides)
+    _check_overrides(overrides, ("levels",))
+    levels, time = overrides.get("levels"), overridden_time(overrides, 1.0)
+    sites = Sites() if levels is None else checked_sites(levels, {}, None)
+    terms = [(1, operator_in(text, sites))]
+    return Problem(
+        terms, time, start=overrides.get("start", 0), levels=sites.others if levels else None
+    )
 
 
-def _read_json(document: Table, file: Path, overrides: Mapping[str, float]) -> Problem:
+def _read_json(document: Table, overrides: Mapping[str, float]) -> Problem:
     refuse_foreign_json(document)
     if isinstance(document.get("problem"), dict):  # A saved plan holds its problem.
         document = document["problem"]
@@ -144,9 +152,9 @@ def _read_json(document: Table, file: Path, overrides: Mapping[str, float]) -> P
         if overrides:
             raise InputError("a saved problem has its values built in; set them in its TOML file")
         return problem_from_dict(document)
-    _check_overrides(overrides, RYDBERG_OPTIONS)
+    _check_overrides(overrides, (*RYDBERG_OPTIONS, "modulation"))
     options: Table = {k: v for k, v in overrides.items() if k not in ("T", "time")}
-    return from_analog_program(document, time=overridden_time(overrides, None), **options)
+    return program_problem(document, overridden_time(overrides, None), options)
 
 
 def _check_overrides(overrides: Mapping[str, float], known: tuple[str, ...] = ()) -> None:

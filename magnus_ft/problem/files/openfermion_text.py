@@ -51,6 +51,11 @@ def openfermion_operator(text: str, sites: Sites) -> ComplexPauliSum:
         raise InputError(f"it holds a {kind}; give a {', a '.join(_KINDS[:-1])} or a {_KINDS[-1]}")
     text = text.rstrip()
     position = len(text) - len(text[header.end() if header else 0 :].lstrip())
+    if position == len(text):
+        raise InputError(
+            f"the {kind} is empty; OpenFermion's text leaves out weights below 1e-8, so give such "
+            "an operator to from_openfermion"
+        )
     line, faults = text.count("\n", 0, position) + 1, Faults()
     products, strings = [], []
     while match := _TERM.match(text, position):

@@ -7,7 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+import attrs
+
 from magnus_ft.errors import InputError
+from magnus_ft.problem.coefficients.complex_valued import Value
 from magnus_ft.problem.files.foreign import refuse_foreign_text
 from magnus_ft.problem.files.linked_data import read_operator, read_rydberg, read_sampled
 from magnus_ft.problem.operators.block_tables import is_block_table
@@ -34,6 +37,7 @@ _KEYS = (
     "qubits",
     "levels",
     "parameters",
+    "tables",
     "terms",
     "frame",
     "rydberg",
@@ -91,6 +95,8 @@ def read_document(document: Table, folder: Path, overrides: Mapping[str, float])
     names = resolve_names(time, parameters, faults)
     levels = document.get("levels")
     context = TermContext.of(names, start, faults).sized(document.get("qubits"), levels, faults)
+    read_table = partial(_table_function, folder=folder, context=context)
+    context = context.with_tables(table_at(document, "tables", faults), faults, read_table)
     qubits, sites = context.qubits, context.sites
     table_at(document, "experiment", faults)
     title = document.get("title", "")
@@ -162,6 +168,12 @@ def table_at(document: Table, key: str, faults: Faults) -> Table:
         return table
     faults.add(key, f"{shown(table)} is not a table; write [{key}] with its keys below")
     return {}
+
+
+def _table_function(table: object, folder: Path, context: TermContext) -> Value:
+    if not isinstance(table, dict):
+        raise InputError(f"{shown(table)} is not a table; write [tables.NAME] with the keys below")
+    return read_sampled(table, folder, attrs.evolve(context, span=None))
 
 
 def _summands(

@@ -21,6 +21,7 @@ from magnus_ft.problem.coefficients.coefficient import (
 )
 from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.switches import Switch
+from magnus_ft.problem.coefficients.tabulated import Tabulated
 from magnus_ft.problem.limits import MAX_EXPONENT, MAX_EXPRESSION_DEPTH
 from magnus_ft.problem.operators.block_tables import block_data, block_from
 from magnus_ft.problem.operators.operator import Operator
@@ -179,6 +180,8 @@ def coefficient_data(node: Coefficient) -> list[object]:
             return [node.name, coefficient_data(node.argument)]
         case Switch():
             return ["switch", list(node.picks), *map(coefficient_data, node.children)]
+        case Tabulated():
+            return ["table", node.name, *map(coefficient_data, (node.table, node.argument))]
         case Piecewise():
             return ["piecewise", node.knots.tolist(), node.coefficients.tolist()]
     raise InputError(
@@ -205,6 +208,9 @@ def coefficient_from(data: object, depth: int = 1) -> Coefficient:
             return Switch(coefficient_from(argument, depth + 1), branches, tuple(map(int, picks)))
         case ["piecewise", knots, coefficients]:
             return Piecewise(knots, coefficients)
+        case ["table", str(name), ["piecewise", knots, coefficients], argument]:
+            table = Piecewise(knots, coefficients)
+            return Tabulated(table, coefficient_from(argument, depth + 1), name)
         case [str(name), argument] if name in FUNCTIONS:
             return Function(name, coefficient_from(argument, depth + 1))
     raise _malformed(data, "coefficient")

@@ -119,12 +119,13 @@ def from_qiskit(
     ]
     parameters: dict[str, float | str] = {}
     for name, value in options.get("parameters", {}).items():
+        name = getattr(name, "name", name)
         if np.ndim(value) == 1:
             parameters |= {
                 f"{name}_{k}": entry for k, entry in enumerate(np.asarray(value).tolist())
             }
         else:
-            parameters[_plain_name(getattr(name, "name", name))] = value
+            parameters[_plain_name(name)] = value
     options["parameters"] = parameters
     context = context_of(time, options, _plain_name(time_symbol))
     return assemble(entries, context, converted_qiskit, options)

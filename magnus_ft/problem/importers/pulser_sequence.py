@@ -1,6 +1,7 @@
 """A Pulser sequence, read through Pulser's own sampler."""
 
-import math
+import dataclasses
+import json
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -18,6 +19,9 @@ from magnus_ft.support.faults import Table, real_number
 
 if TYPE_CHECKING:
     import pulser
+    from pulser.sampler.samples import SequenceSamples
+
+PULSER_OPTIONS = ("start", "modulation", "cutoff", "frame")
 
 _BASIS = "ground-rydberg"
 _SAMPLES_IN_A_MICROSECOND = 1000
@@ -51,7 +55,8 @@ def from_pulser(
         The problem, with the C6 coefficient of the sequence's device.
 
     Raises:
-        InputError: If the sequence is empty, has open variables or uses another basis.
+        InputError: If the sequence is empty, has open variables, uses another basis, or is
+            shorter than the time.
     """
     from pulser import Sequence
     from pulser.sampler import sample
@@ -65,50 +70,93 @@ def from_pulser(
     if not duration:
         raise InputError("the sequence is empty; add a pulse or a delay")
     sampled = sample(sequence, modulation=modulation, extended_duration=duration)
-    if others := sorted(sampled.used_bases - {_BASIS}):
+    # A microwave channel changes the interaction, even if it plays no pulse.
+    declared = {channel.basis for channel in sequence.declared_channels.values()} & {"XY"}
+    if others := sorted((sampled.used_bases | declared) - {_BASIS}):
         raise InputError(
-            f"the sequence drives the {others[0]} basis, and only {_BASIS} is read; give Pulser's "
-            "own Hamiltonian, QutipEmulator.get_hamiltonian, to from_qutip as a function"
+            f"the sequence has a channel in the {others[0]} basis, and only {_BASIS} is read; with "
+            "emulator = QutipEmulator.from_sequence(sequence), which counts in ns, use from_qutip("
+            f"lambda t: emulator.get_hamiltonian(min(1000 * t, {duration})), {duration / 1000!r})"
+        )
+    end, first = sampled.max_duration / _SAMPLES_IN_A_MICROSECOND, real_number(start)
+    time = end - first if time is None else real_number(time)
+    if not 0 <= first < first + time <= end * (1 + _ROUNDING):
+        raise InputError(
+            f"the sequence runs from 0 to {end:g} us, and the problem from {first:g} to "
+            f"{first + time:g}; give start and time in microseconds, within the sequence"
         )
     positions = np.array([np.asarray(place) for place in sequence.register.qubits.values()])
-    radius = math.inf if cutoff is None else real_number(cutoff)
-    interaction = PauliSum.of(interactions(positions, sequence.device.interaction_coeff, radius))
-    terms = _merged(_drives(sampled.to_nested_dict(), atoms))
+    interaction = interactions(positions, sequence.device.interaction_coeff, cutoff)
+    terms = _merged(_drives(sampled, atoms))
     if interaction.terms and not frame:
         terms.append((Constant(1), interaction))
-    end = sampled.max_duration / _SAMPLES_IN_A_MICROSECOND
     return Problem(
-        terms,
-        end - real_number(start) if time is None else time,
-        start=start,
-        qubits=len(atoms),
-        frame=interaction if frame else None,
+        terms, time, start=first, qubits=len(atoms), frame=interaction if frame else None
     )
 
 
-def _drives(nested: Table, atoms: list[str]) -> Iterator[tuple[Array, PauliSum]]:
-    """Omega/2 (cos phi X + sin phi Y) - delta n, for all the atoms and for single ones."""
-    fields = [(nested["Global"][_BASIS], atoms)] if _BASIS in nested["Global"] else []
-    fields += [(field, [atom]) for atom, field in nested["Local"].get(_BASIS, {}).items()]
-    for field, targets in fields:
-        qubits = [atoms.index(atom) for atom in targets]
-        for letter, part in (("X", np.cos), ("Y", np.sin)):
-            factors = part(field["phase"])
-            operator = PauliSum.of(([(qubit, letter)], 0.5) for qubit in qubits)
-            yield field["amp"] * np.where(np.abs(factors) > _ROUNDING, factors, 0), operator
-        yield field["det"], -occupations(np.isin(range(len(atoms)), qubits).astype(float))
+def is_pulser_json(document: Table) -> bool:
+    """Whether the parsed `document` has the keys of a sequence in Pulser's abstract form."""
+    return isinstance(document, dict) and {"register", "channels", "operations"} <= document.keys()
+
+
+def parse_pulser(document: Table) -> "pulser.Sequence":
+    """The sequence that Pulser makes of the parsed JSON `document`, after its own checks."""
+    try:
+        from pulser import Sequence
+    except ImportError:
+        raise InputError("this is a Pulser sequence; to read it, install pulser-core") from None
+    try:
+        return Sequence.from_abstract_repr(json.dumps(document))
+    # Pulser and the validators of its schema raise many kinds of error.
+    except Exception as error:
+        cause = str(error).strip().partition("\n")[0][:200]
+        raise InputError(
+            f"Pulser cannot read this sequence ({cause}); save it again with to_abstract_repr()"
+        ) from error
+
+
+def _drives(sampled: "SequenceSamples", atoms: list[str]) -> Iterator[tuple[Array, PauliSum]]:
+    """Omega/2 (cos phi X + sin phi Y) - delta n, for all the atoms and for single ones.
+
+    Each channel is read alone, since Pulser would add the phases of those on the same atoms.
+    """
+    totals: dict[tuple[int, ...], Array] = defaultdict(lambda: np.zeros((3, sampled.max_duration)))
+    for name, samples in sampled.channel_samples.items():
+        nested = dataclasses.replace(
+            sampled, channels=[name], samples_list=[samples]
+        ).to_nested_dict()
+        fields = [(nested["Global"][_BASIS], atoms)] if _BASIS in nested["Global"] else []
+        fields += [(field, [atom]) for atom, field in nested["Local"].get(_BASIS, {}).items()]
+        for field, targets in fields:
+            factors = np.array([np.cos(field["phase"]), np.sin(field["phase"])])
+            quadratures = field["amp"] * np.where(np.abs(factors) > _ROUNDING, factors, 0)
+            totals[tuple(map(atoms.index, targets))] += [*quadratures, field["det"]]
+    for qubits, (in_phase, quadrature, detuning) in totals.items():
+        for letter, values in (("X", in_phase), ("Y", quadrature)):
+            yield values, PauliSum.of(([(qubit, letter)], 0.5) for qubit in qubits)
+        yield detuning, -occupations(np.isin(range(len(atoms)), qubits).astype(float))
 
 
 def _merged(drives: Iterator[tuple[Array, PauliSum]]) -> list[tuple[Coefficient, PauliSum]]:
-    """Drives of one shape, such as those of a detuning map, share a term."""
-    shapes: dict[bytes, Array] = {}
+    """Drives of one shape, such as those of a detuning map, share a term.
+
+    A last operator with no strings stands for the most that this, and rounding, can change.
+    """
+    shapes: dict[bytes, Coefficient] = {}
     operators: dict[bytes, PauliSum] = defaultdict(PauliSum)
+    lost = 0.0
     for values, operator in drives:
         if peak := values[np.abs(values).argmax()]:
             key = ((values / peak).round(12) + 0.0).tobytes()
-            shapes.setdefault(key, values / peak)
+            if key not in shapes:
+                shapes[key] = _through(values / peak)
             operators[key] += operator * peak
-    return [(_through(shape), operators[key]) for key, shape in shapes.items()]
+            times = np.arange(len(values)) / _SAMPLES_IN_A_MICROSECOND
+            gap = np.abs(peak * shapes[key](times) - values).max()
+            lost += (gap + 2 * _ROUNDING * abs(peak)) * operator.norm
+    rest = [(Constant(1), PauliSum(rounding=float(lost)))] if lost else []
+    return [*((shape, operators[key]) for key, shape in shapes.items()), *rest]
 
 
 def _through(values: Array) -> Coefficient:

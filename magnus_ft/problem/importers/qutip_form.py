@@ -98,9 +98,14 @@ def from_qutip(
         function = _with_arguments(operator, arguments)
 
         def at(t: float) -> object:
-            # QuTiP's sums would drop every entry below 1e-14, whatever the units.
-            with qutip.CoreOptions(auto_tidyup=False):
+            # QuTiP's sums would drop every entry below 1e-14, whatever the units. Its own
+            # CoreOptions takes 50 ms to enter and leave, which is too slow for each sample.
+            settings = qutip.settings.core
+            usual, settings["auto_tidyup"] = settings["auto_tidyup"], False
+            try:
                 return matrix(function(t))
+            finally:
+                settings["auto_tidyup"] = usual
 
         return decomposer.function(Named(at, name_of(operator)), context)
 
@@ -184,9 +189,8 @@ def _formula(text: str, arguments: Mapping[str, object], names: Names) -> Value:
     for name in sorted(names_in(text) & arguments.keys()):
         value = plain(arguments[name])
         with faults.at(f"args[{name!r}]"):
-            values[name] = complex_number(
-                int(value) if isinstance(value, numbers.Integral) else value
-            )
+            number = complex_number(int(value) if isinstance(value, numbers.Integral) else value)
+            values[name] = number if isinstance(value, complex) else number.real
     faults.raise_any()
     return parse_value(text, values)
 

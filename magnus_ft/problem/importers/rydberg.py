@@ -8,7 +8,7 @@ Whatever the units of the input, the problem is in microseconds and radians per 
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -38,6 +38,9 @@ class _Units(NamedTuple):
     shift: int
     radians: float
 
+
+# Bounds the relative rounding of a few operations on doubles: a sixth power, 2 pi or a cosine.
+_ROUNDING = 2.0**-48
 
 _UNITS = {"rad/us": _Units(0, 1.0), "MHz": _Units(0, 2 * math.pi), "rad/s": _Units(6, 1.0)}
 
@@ -108,10 +111,8 @@ def rydberg_array(
             raise InputError(f"{name}: give one factor for each of the {len(positions)} atoms")
         terms.append((fields[name], -occupations(factors)))
     strength = RUBIDIUM_C6 if c6 is None else float(_shifted(c6, 5 * shift)) * radians
-    radius = math.inf if cutoff is None else float(_shifted(cutoff, shift))
-    if radius <= 0:
-        raise InputError(f"cutoff: {cutoff!r} is not positive; give a distance above 0")
-    interaction = PauliSum.of(interactions(positions, strength, radius))
+    terms = [(value, _in_doubles(operator)) for value, operator in terms]
+    interaction = interactions(positions, strength, cutoff, shift)
     if not frame:
         terms.append((Constant(1), interaction))
     return Problem(
@@ -181,8 +182,15 @@ def occupations(factors: Array) -> PauliSum:
     return PauliSum.of([([], factors.sum() / 2), *spins])
 
 
-def interactions(positions: Array, c6: float, radius: float) -> Iterator[tuple[PauliString, float]]:
-    """The strings of `c6` n_j n_k / r^6, for atoms at `positions` within `radius` of another."""
+def interactions(positions: Array, c6: float, cutoff: float | None, shift: int = 0) -> PauliSum:
+    """The sum of `c6` n_j n_k / r^6 over the atoms at `positions`.
+
+    Pairs further apart than `cutoff` times 10^`shift` are left out, if there is a cutoff.
+    """
+    radius = math.inf if cutoff is None else float(_shifted(real_number(cutoff), shift))
+    if radius <= 0:
+        raise InputError(f"cutoff: {cutoff!r} is not positive; give a distance above 0")
+    strings: list[tuple[PauliString, float]] = []
     for (j, here), (k, there) in itertools.combinations(enumerate(positions.tolist()), 2):
         distance = math.dist(here, there)
         if distance < 1e-6:
@@ -190,5 +198,10 @@ def interactions(positions: Array, c6: float, radius: float) -> Iterator[tuple[P
         # The margin keeps a pair whose distance is the cutoff up to rounding.
         if distance <= radius * (1 + 1e-9):
             quarter = c6 * distance**-6 / 4
-            yield from [((), quarter), (((j, "Z"),), -quarter), (((k, "Z"),), -quarter)]
-            yield ((j, "Z"), (k, "Z")), quarter
+            strings += [((), quarter), (((j, "Z"),), -quarter), (((k, "Z"),), -quarter)]
+            strings.append((((j, "Z"), (k, "Z")), quarter))
+    return _in_doubles(PauliSum.of(strings))
+
+
+def _in_doubles(operator: PauliSum) -> PauliSum:
+    return operator.widened(_ROUNDING * operator.norm)

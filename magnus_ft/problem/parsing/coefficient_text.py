@@ -6,13 +6,28 @@ from collections.abc import Mapping
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients import constants, vocabulary
 from magnus_ft.problem.coefficients.coefficient import Coefficient, Constant, Time, apply
-from magnus_ft.problem.coefficients.complex_valued import Value, as_value, product, raised, total
+from magnus_ft.problem.coefficients.complex_valued import (
+    Value,
+    as_value,
+    from_parts,
+    parts_of,
+    product,
+    raised,
+    real_only,
+    total,
+)
+from magnus_ft.problem.coefficients.tabulated import composed
 from magnus_ft.problem.limits import MAX_EXPRESSION_CHARACTERS
 from magnus_ft.problem.parsing.syntax import FLOOR_DIVISION, Node, located, parse_expression
 from magnus_ft.support.faults import Faults, FollowOnError, real_number, shown, symbol_suggestion
 
 PI_NAMES = ("pi", "π")
 Names = Mapping[str, complex]
+Tables = Mapping[str, Value | None]
+"""Functions of t that an expression may call. None marks one that has been reported as faulty."""
+
+_REAL_RESULTS = ("real", "imag", "abs", "absolute", "fabs", "norm", "arg", "angle")
+_WITH_A_CUT = ("log", "ln", "log2", "log10", "sqrt", "power", "pow")
 
 
 def parse_coefficient(text: str, names: Names | None = None) -> Coefficient:
@@ -37,12 +52,12 @@ def parse_coefficient(text: str, names: Names | None = None) -> Coefficient:
     return value
 
 
-def parse_value(text: str, names: Names) -> Value:
-    """Reads `text` with these `names` as `parse_coefficient` does, but it may be complex."""
+def parse_value(text: str, names: Names, tables: Tables | None = None) -> Value:
+    """As `parse_coefficient` of `text` and `names`, but it may be complex and call `tables`."""
     tree = _parse(text)
-    _check_names(text, tree, names)
+    _check_names(text, tree, names, tables or {})
     try:
-        return _Builder(names).build(tree)
+        return _Builder(names, tables or {}).build(tree)
     except FollowOnError:
         raise
     except InputError as error:
@@ -91,17 +106,24 @@ def _distinct(tree: Node) -> list[Node]:
     return list(seen.values())
 
 
-def _check_names(text: str, tree: Node, names: Names) -> None:
+def _check_names(text: str, tree: Node, names: Names, tables: Tables) -> None:
     faults, seen = Faults(), set()
     for node in _distinct(tree):
         key = (node.kind, node.text, len(node.children))
-        if key not in seen and (message := _name_fault(node, names)):
+        if key not in seen and (message := _name_fault(node, names, tables)):
             faults.add("", str(located(text, node.position, message)))
         seen.add(key)
     faults.raise_any()
 
 
-def _name_fault(node: Node, names: Names) -> str | None:
+def _name_fault(node: Node, names: Names, tables: Tables) -> str | None:
+    if node.text in tables and node.kind in ("call", "name"):
+        is_call = len(node.children) == 1
+        return (
+            None
+            if is_call
+            else f"{node.text} is a table; give it one argument, as in {node.text}(t)"
+        )
     module, _, name = node.text.rpartition(".")
     is_value = name in ("pi", "e") if module else name in names or name in ("t", *PI_NAMES)
     is_function = name in vocabulary.FUNCTION_NAMES
@@ -110,7 +132,7 @@ def _name_fault(node: Node, names: Names) -> str | None:
             return f"{name} is not a function; write {name}*(...) to multiply"
         if node.text == "math.remainder":
             return "math.remainder is not %, as it can be negative; write it with % or floor"
-        return vocabulary.call_fault(name, len(node.children))
+        return vocabulary.call_fault(name, len(node.children), tables)
     if node.kind != "name" or is_value:
         return None
     if is_function:
@@ -123,8 +145,10 @@ def _name_fault(node: Node, names: Names) -> str | None:
 
 
 class _Builder:
-    def __init__(self, names: Names) -> None:
-        self.names = names
+    def __init__(self, names: Names, tables: Tables) -> None:
+        self.names, self.tables = names, tables
+        # The nodes that Python would compute in complex numbers, even if their value is real.
+        self.complex_nodes: set[int] = set()
         self.built: dict[int, Value] = {}
 
     def build(self, node: Node) -> Value:
@@ -133,19 +157,27 @@ class _Builder:
         return self.built[id(node)]
 
     def value(self, node: Node) -> Value:
-        if node.kind == "number":
-            return as_value(complex(node.text))
-        if node.kind == "name":
-            return self.name(node.text)
+        if node.kind in ("number", "name"):
+            is_number = node.kind == "number"
+            if node.text.endswith("j") if is_number else type(self.names.get(node.text)) is complex:
+                self.complex_nodes.add(id(node))
+            return as_value(complex(node.text)) if is_number else self.name(node.text)
         if node.kind == "operation" and node.text == "if":
             # With a constant condition the other branch may be undefined, as in 1/w if w else 0.
             condition = self.build(node.children[0])
             if isinstance(condition, Constant):
                 return self.build(node.children[1 if condition.value else 2])
         parts = [self.build(child) for child in node.children]
+        name = "power" if node.kind == "power" else node.text.rpartition(".")[2]
+        if name not in _REAL_RESULTS and any(id(c) in self.complex_nodes for c in node.children):
+            self.complex_nodes.add(id(node))
         match node.kind:
+            case "call" if node.text in self.tables:
+                return self.table(node.text, parts[0])
+            case "call" | "power" if name in _WITH_A_CUT and id(node) in self.complex_nodes:
+                return vocabulary.call_across_cut(name, parts)
             case "call" | "operation":
-                return vocabulary.call(node.text.rpartition(".")[2], parts)
+                return vocabulary.call(name, parts)
             case "negate":
                 return -parts[0]
             case "power":
@@ -153,6 +185,12 @@ class _Builder:
             case "sum":
                 return total(parts)
         return _product(node.text, parts)
+
+    def table(self, name: str, argument: Value) -> Value:
+        if (table := self.tables[name]) is None:
+            raise FollowOnError(f"the table {name} has no values; give it some")
+        inner = real_only(argument, f"the table {name} needs a real argument")
+        return from_parts(*(composed(part, inner, name) for part in parts_of(table)))
 
     def name(self, text: str) -> Value:
         module, _, name = text.rpartition(".")
