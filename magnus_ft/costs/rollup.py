@@ -13,7 +13,6 @@ from magnus_ft.costs.clifford import clifford_count
 from magnus_ft.costs.depth import Durations, depth
 from magnus_ft.costs.synthesis import COST_MODELS, UNITARY, CostModel
 from magnus_ft.costs.tally import Tally, tally
-from magnus_ft.costs.tally import is_gate as is_gate
 from magnus_ft.errors import InputError
 
 _ON_DEMAND = ("clifford", "depth", "synthesized_depth")

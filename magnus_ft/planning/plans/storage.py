@@ -26,7 +26,7 @@ from magnus_ft.planning.plans.plan import Plan, require_plan
 from magnus_ft.planning.plans.plan_file import KIND, plan_text
 from magnus_ft.planning.plans.segment import Segment
 from magnus_ft.problem import Term
-from magnus_ft.problem.files.linked_data import parse_json
+from magnus_ft.problem.files.decoding import parse_json
 from magnus_ft.problem.files.problem_json import (
     coefficient_data,
     coefficient_from,
