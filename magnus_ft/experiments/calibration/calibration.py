@@ -17,7 +17,7 @@ from magnus_ft.experiments.calibration.extrapolation import (
     extrapolated,
     growth_powers,
 )
-from magnus_ft.experiments.calibration.instance import Instance, until, widths_of
+from magnus_ft.experiments.calibration.instance import Instance, widths_of
 from magnus_ft.experiments.calibration.trials import Trials
 from magnus_ft.planning.methods import METHODS, method_class
 from magnus_ft.planning.methods.base import Unsuitable
@@ -65,7 +65,8 @@ class Calibrated(NamedTuple):
     Attributes:
         plans: Of the real problem, from its start to each time. None if no time has passed.
         errors: How far each plan's schedule is taken to move each mean, with the margin.
-        means, variances: Of the exact evolution at the largest size, scaled to the real observable.
+        means: Of the exact evolution at the largest size, scaled to the real observable.
+        variances: Likewise, but those after the plan's schedule where they are larger.
         by_size: The errors that `errors` rests on, smallest size first.
     """
 
@@ -159,22 +160,25 @@ class Calibration:
 
         figures = np.zeros((len(self._times), len(limits)))
         by_size = np.zeros((len(self._trials), *figures.shape))
+        largest = self._trials[-1]
+        variances = largest.reference.variances.copy()
         for number, time in enumerate(self._times):
             if chosen := found.get(time):
                 figures[number] = self._figure_for_any_more(chosen, limits)
                 by_size[:, number] = self._by_size(chosen)
+                own = largest.variances(*chosen.schedule, chosen.steps)
+                variances[number] = np.maximum(variances[number], own)
         plans = {
-            time: plan_in_steps(until(self._problem, time), *each.schedule[1:], each.steps, options)
+            time: plan_in_steps(self._problem.until(time), *each.schedule[1:], each.steps, options)
             for time, each in found.items()
         }
-        largest = self._trials[-1]
         scale = self._widths / largest.instance.widths.clip(1e-300) * (largest.instance.widths > 0)
         offsets = [each.identity_weight for each in largest.instance.observables]
         return Calibrated(
             plans=tuple(plans.get(time) for time in self._times),
             errors=figures * self._widths,
             means=(largest.reference.means - offsets) * scale + self._offsets,
-            variances=largest.reference.variances * scale**2,
+            variances=variances * scale**2,
             by_size=tuple(
                 SizeError(each.label, each.qubits, errors * self._widths)
                 for each, errors in zip(self._instances, by_size, strict=True)
@@ -196,7 +200,7 @@ class Calibration:
         self, time: float, limits: np.ndarray, options: Options, later: _Found | None
     ) -> _Found:
         """Each schedule is first tried at the most steps that could win, so most take one run."""
-        problem, best = until(self._problem, time), None
+        problem, best = self._problem.until(time), None
         for schedule in self._schedules(problem, time, options, later):
             most = _most_steps(schedule, options, best)
             if options.steps:
@@ -214,6 +218,11 @@ class Calibration:
                 f"With {steps_tried} steps, no schedule that the sizes can stand for is within the "
                 f"bias at t = {time:g}. Allow more steps, a higher order or a larger bias, or give "
                 "larger sizes."
+            )
+        if best.rank.excess_qubits:
+            raise NoFigure(
+                f"max_qubits is {options.max_qubits}, but the narrowest plan found has "
+                f"{best.cost.qubits}. Raise the cap."
             )
         return best
 

@@ -1,6 +1,5 @@
 """One size of an experiment, small enough for a state vector."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import cast
@@ -10,12 +9,12 @@ import numpy as np
 
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.analysis.reference.dense import resolving_cuts
-from magnus_ft.errors import InputError, InputWarning
+from magnus_ft.errors import InputError
 from magnus_ft.problem import PauliSum, Problem
 from magnus_ft.simulation.run_time import radians_of
 from magnus_ft.simulation.state_vector.pauli_action import PauliAction, mean_of
 
-# The ODE solver holds about 30 states, which take 2 GB at this size.
+# The Runge-Kutta solver holds about 25 states, which take 1.7 GB at this size.
 MOST_QUBITS = 22
 
 _MOST_SECONDS = 3600
@@ -82,7 +81,7 @@ class Instance:
                 "qubits. Write its index in terms of the size, or give larger sizes in calibrate."
             )
         for time in times:
-            if not span.start <= time <= span.stop + 1e-12 * span.time:
+            if not span.start <= time <= span.stop:
                 raise InputError(
                     f"The time {time:g} is outside the interval of {self.label}, {span.start:g} "
                     f"to {span.stop:g}. In calibrate, use a parameter that does not change it."
@@ -120,35 +119,26 @@ class Instance:
 
     def model_until(self, time: float) -> Model:
         """The Hamiltonian from its start up to the user's `time`."""
-        return model_of(until(self.problem, time))
+        return model_of(self.problem.until(time))
 
     def means(self, vector: np.ndarray) -> np.ndarray:
         """The expectation value of each observable in `vector`, which is in `real_form`."""
-        return np.array([mean_of(vector, each) for each in self._images(vector)])
+        pairs = zip(self.observables, self._images(vector), strict=True)
+        return np.array([each.identity_weight + mean_of(vector, image) for each, image in pairs])
 
     def variances(self, vector: np.ndarray) -> np.ndarray:
         """The variance of each observable in `vector`, which is in `real_form`."""
-        squares = np.array([each @ each for each in self._images(vector)])
-        return (squares - self.means(vector) ** 2).clip(0)
+        images = self._images(vector)
+        return np.array([each @ each - mean_of(vector, each) ** 2 for each in images]).clip(0)
 
     def _images(self, vector: np.ndarray) -> Iterator[np.ndarray]:
         return (action.derivative(vector, np.ones(1)) for action in self._actions)
 
     @cached_property
     def _actions(self) -> list[PauliAction]:
-        return [PauliAction([each], self.qubits) for each in self.observables]
+        return [PauliAction([each.without_identity()], self.qubits) for each in self.observables]
 
 
 def widths_of(observables: Iterable[PauliSum]) -> np.ndarray:
     """For each of the `observables`, a bound on half the width of its spectrum."""
     return np.array([each.without_identity().norm for each in observables])
-
-
-def until(problem: Problem, time: float) -> Problem:
-    """`problem` from its start up to the user's `time`."""
-    if time >= problem.span.stop:
-        return problem
-    with warnings.catch_warnings():
-        # Samples now run past the end, but not by any doing of the user's.
-        warnings.simplefilter("ignore", InputWarning)
-        return attrs.evolve(problem, time=time - problem.start)

@@ -42,17 +42,17 @@ def schedule_curves(plans: Sequence[Plan], instance: Instance) -> np.ndarray:
     return np.array(means)
 
 
-def means_by_step(
+def states_by_step(
     instance: Instance,
     model: Model,
     layers: Sequence[Summands],
     factors: Sequence[Factor],
     steps: int,
 ) -> Iterator[np.ndarray]:
-    """The expectation values after each step of a schedule, found one step at a time.
+    """The state after each step of a schedule, in `real_form`. It is one array, changed in place.
 
     Args:
-        instance: The state and the observables.
+        instance: It gives the first state.
         model: Its Hamiltonian, over the time that the schedule covers.
         layers: That Hamiltonian in layers.
         factors: The exponentials of one step.
@@ -69,7 +69,7 @@ def means_by_step(
     for step in range(steps):
         for factor, own in zip(acting, angles, strict=True):
             actions[factor.layer].exponentiate(vector, own[step])
-        yield instance.means(vector)
+        yield vector
 
 
 class _Integrals:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -11,16 +11,16 @@ from magnus_ft.analysis.schedules.formula import Factor, factors
 from magnus_ft.experiments.calibration.instance import Instance
 from magnus_ft.experiments.calibration.matching import Summands, matched_layers
 from magnus_ft.experiments.calibration.reference import reference_for
-from magnus_ft.experiments.calibration.schedule_run import means_by_step
+from magnus_ft.experiments.calibration.schedule_run import states_by_step
 from magnus_ft.planning.methods.scheduled import ScheduledMethod, Variant
 from magnus_ft.support.progress import progress
 
 
 class _Run(NamedTuple):
-    """The largest errors of a run so far, and whether it went on to its end."""
+    """The largest errors of a run so far, and the last variances if it went on to its end."""
 
     errors: np.ndarray
-    is_finished: bool
+    variances: np.ndarray | None
 
 
 class Trials:
@@ -57,20 +57,27 @@ class Trials:
         """
         key = method, variant, steps
         known = self._runs.get(key)
-        if known and (known.is_finished or (known.errors > limits).any()):
+        if known and (known.variances is not None or (known.errors > limits).any()):
             return known.errors
         model, (layers, sequence) = self._model(time), self._schedule(time, method, variant)
         expected = self.reference.curves(np.linspace(0, model.time, steps + 1)[1:])
-        found = means_by_step(self.instance, model, layers, sequence, steps)
+        found = states_by_step(self.instance, model, layers, sequence, steps)
         label = f"{self.instance.label}, t = {time:g}, {variant.scheme}"
         errors, done = np.zeros(len(self.instance.widths)), 0
-        for means, true in zip(progress(found, label, steps), expected, strict=True):
-            error = self.instance.in_widths(means - true) + self.accuracy
+        for vector, true in zip(progress(found, label, steps), expected, strict=True):
+            error = self.instance.in_widths(self.instance.means(vector) - true) + self.accuracy
             errors, done = np.maximum(errors, error), done + 1
             if (errors > limits).any():
                 break
-        self._runs[key] = _Run(errors, done == steps)
+        self._runs[key] = _Run(errors, self.instance.variances(vector) if done == steps else None)
         return errors
+
+    def variances(
+        self, time: float, method: ScheduledMethod, variant: Variant, steps: int
+    ) -> np.ndarray:
+        """Of the observables at the user's `time`, after `steps` of a `method`'s `variant`."""
+        self.errors(time, method, variant, steps)
+        return cast(np.ndarray, self._runs[method, variant, steps].variances)
 
     def matches(self, time: float, method: ScheduledMethod, variant: Variant) -> bool:
         """Whether it fills every layer that `variant` of `method` has, up to the user's `time`."""

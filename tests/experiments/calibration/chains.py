@@ -56,7 +56,7 @@ def ising(seed):
         (1, "Z[i] Z[j] for i, j in chain(n)"),
         (f"{field} + {drive[seed % 3]}", "X[i] for i in range(n)"),
     ]
-    state, bias = random.choice(["0", "+", "01", "+-"]), random.choice([1e-2, 3e-3, 1e-3])
+    state, bias = random.choice(["0", "+", "01", "++-"]), random.choice([1e-2, 3e-3, 1e-3])
     return Chain(terms, float(time), str(state), bias=float(bias))
 
 
@@ -68,10 +68,10 @@ def not_integrable(seed):
     return chain._replace(terms=terms, time=round(1 + chain.time / 2, 2))
 
 
-def true_and_claimed(chain, spins, sizes):
+def true_and_claimed(chain, spins, sizes, **options):
     """The true bias of each observable and its extrapolated figure, or None if there is none."""
     try:
-        found = chain.calibration(spins, sizes).plans([chain.bias] * 2, chain.bias / 10)
+        found = chain.calibration(spins, sizes, **options).plans([chain.bias] * 2, chain.bias / 10)
     except NoFigure:
         return None
     if len(chain.terms) == 2:
