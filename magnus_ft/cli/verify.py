@@ -11,10 +11,16 @@ _FAILED = 1
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Give `parser` the arguments of `verify`."""
-    add_problem_arguments(parser)
+    add_problem_arguments(parser, without=("error",))
+    parser.add_argument(
+        "--error",
+        type=float,
+        metavar="E",
+        help="check the plan for this error (default: a toy plan that is quick to simulate)",
+    )
     parser.epilog = (
-        "Here the defaults differ: an error of 0.1, and an order, steps and points that are quick "
-        "to simulate. If the method has a schedule, that of the real plan is multiplied out too. "
+        "An order, steps and points that are left open are chosen to be quick to simulate. If the "
+        "method has a schedule, that of the plan which estimate gives is multiplied out too. "
         "The exit status is 1 if a measured error is above its bound. FILE may also be a saved "
         "plan."
     )

@@ -8,12 +8,9 @@ from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.simulation.check_result import ROUNDING_ALLOWANCE, CheckResult
 from magnus_ft.verification.result import Verification
 
-_HEADINGS = ("check", "against", "steps", "measured", "bound", "result", "simulator", "ran as")
+_HEADINGS = ("check", "compared with", "steps", "error", "allowed", "result", "simulated as")
 
 _MOST_STEPS_LISTED = 3
-
-# Rounding a bound of zero outwards leaves one of about 1e-320.
-_LEAST_BOUND_SHOWN = 1e-300
 
 
 def verification_text(result: Verification) -> str:
@@ -68,19 +65,26 @@ def _row(check: CheckResult, result: Verification) -> tuple[str, ...]:
         check.against,
         steps,
         f"{check.distance:.1e}",
-        f"{check.bound:.1e}" if check.bound > _LEAST_BOUND_SHOWN else "0",
+        f"{check.bound + ROUNDING_ALLOWANCE:.1e}",
         "FAILED" if not check.passed else "vacuous" if check.vacuous else "ok",
-        check.simulator,
-        check.how,
+        check.how + " in Cirq" * (check.simulator == "cirq"),
     )
 
 
 def _remarks(result: Verification) -> Iterator[str]:
+    yield "Each row compares one piece of the circuit with what it should be, innermost first."
+    yield (
+        f"The error allowed is the proved bound plus {ROUNDING_ALLOWANCE:g} for rounding, so an "
+        f"exact piece has {ROUNDING_ALLOWANCE:.1e}. Rotations are simulated as exact."
+    )
+    if any(check.name == "HAM-T" for check in result.layers):
+        yield "HAM-T is the oracle: the circuit that encodes H at each time."
+    if any("matrix for" in check.how for check in result.layers):
+        yield "A matrix for a piece is what simulating that piece's own gates gave."
     if any(check.segment for check in result.layers):
         yield "Equal segments are checked once. A row shows the segment that is nearest its bound."
     if result.success_probability is not None:
         yield f"Success probability: at least {result.success_probability:.6f} on any state."
-    yield f"Bounds leave out rotation synthesis, and allow {ROUNDING_ALLOWANCE:g} for rounding."
     yield from result.notes
 
 

@@ -65,7 +65,7 @@ def squared(
         step: The step that it belongs to.
         inputs: The number of basis states in the random state.
     """
-    distance, against = _square_from_one(bloq, gates, inputs), "1, on a random state"
+    distance, against = _square_from_one(bloq, gates, inputs), "the identity, on a random state"
     return CheckResult(
         name=f"{name} squared", against=against, distance=distance, how=how, steps=[step]
     )

@@ -13,6 +13,11 @@ ROUNDING_ALLOWANCE = 1e-9
 GATES = "gates"
 
 
+def stood_in(pieces: str) -> str:
+    """How a circuit ran, if the simulated blocks of some `pieces` of it replaced their gates."""
+    return f"gates, with a matrix for {pieces}"
+
+
 class Measured(NamedTuple):
     """The `value` that a simulation gave. `how` and `simulator` are as in `CheckResult`."""
 

@@ -10,12 +10,13 @@ import numpy as np
 import scipy.sparse.linalg
 
 from magnus_ft.analysis.enclosures.integral import integral
-from magnus_ft.analysis.model import Model
+from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.analysis.reference.dense import evolved, exponential
 from magnus_ft.analysis.reference.magnus_series import magnus_coefficient
 from magnus_ft.analysis.reference.operator_sum import OperatorSum
 from magnus_ft.analysis.schedules.formula import Exponent
-from magnus_ft.problem import Constant, Problem
+from magnus_ft.problem import Problem
+from magnus_ft.simulation.periodic import period_of, periodic_propagator
 from magnus_ft.simulation.recording import sum_of_products
 
 
@@ -24,26 +25,24 @@ class Solution(NamedTuple):
 
     initial: np.ndarray
     final: np.ndarray
-    against: str = "the ODE solver"
+    against: str
 
     @classmethod
     def of(cls, problem: Problem, columns: int | None = None) -> Self:
         """Solve `problem` from the identity, or from fewer random orthonormal `columns`."""
-        size = 2**problem.qubits
-        if not columns or columns >= size:
-            return cls(np.eye(size), evolved(problem, np.eye(size)))
-        draws = np.random.default_rng(0).normal(size=(size, columns, 2)) @ [1, 1j]
-        states = np.linalg.qr(draws)[0]
-        return cls(states, evolved(problem, states), f"the ODE solver, on {columns} random states")
-
-    @classmethod
-    def of_segment(cls, model: Model) -> Self:
-        """The propagator of `model`. If H is constant, as a frame's is, no solver is needed."""
-        problem = model.problem
-        if not all(isinstance(term.coefficient, Constant) for term in problem.terms):
-            return cls.of(problem)
-        final = exponential(-1j * model.time * problem.hamiltonian(0))
-        return cls(np.eye(len(final)), final, "the exponential of its H")
+        states, suffix = np.eye(2**problem.qubits), ""
+        if columns and columns < len(states):
+            draws = np.random.default_rng(0).normal(size=(len(states), columns, 2)) @ [1, 1j]
+            states, suffix = np.linalg.qr(draws)[0], f", on {columns} random states"
+        period = period_of(model_of(problem))
+        if period is None:
+            return cls(states, evolved(problem, states), f"the ODE solver{suffix}")
+        if period:
+            whole, against = periodic_propagator(problem, period), "the ODE solver, by periods"
+        else:
+            constant = problem.hamiltonian(problem.start + problem.time / 2)
+            whole, against = exponential(-1j * problem.time * constant), "the exponential of H"
+        return cls(states, whole @ states, against + suffix)
 
 
 def in_turn(matrices: Iterable[np.ndarray]) -> np.ndarray:

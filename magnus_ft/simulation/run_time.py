@@ -12,6 +12,7 @@ from magnus_ft.analysis.enclosed_hamiltonian import enclosed_hamiltonian
 from magnus_ft.analysis.model import Model
 from magnus_ft.costs.rollup import tally
 from magnus_ft.problem import PauliSum, Term
+from magnus_ft.simulation.periodic import period_of
 from magnus_ft.simulation.stand_ins import MOST_AMPLITUDES
 
 # A circuit runs from gates alone, with no stand-in, if that takes no longer than this.
@@ -54,7 +55,10 @@ def reflection_seconds(encoding: BlockEncodingRoutine, calls: int) -> float:
 
 def solver_seconds(model: Model, columns: int | None = None) -> float:
     """The time for the ODE solver to find the propagator of `model`, or so many `columns` of it."""
-    return 60 * radians_of(model) * (3e-5 + product_seconds(model, columns))
+    share, period = 1.0, period_of(model)
+    if period is not None:
+        share, columns = 2 * period / model.time, None
+    return 60 * share * radians_of(model) * (3e-5 + product_seconds(model, columns))
 
 
 def radians_of(model: Model) -> float:

@@ -13,7 +13,7 @@ from bloqs.framework.to_cirq import operations, register_qubits
 from bloqs.oracles.interface import HamT
 from magnus_ft.costs.rollup import tally
 from magnus_ft.simulation.blocks import SimulatorName, apply_block, choose_simulator
-from magnus_ft.simulation.check_result import GATES, Measured
+from magnus_ft.simulation.check_result import GATES, Measured, stood_in
 from magnus_ft.simulation.sparse.compiled_circuit import Deadline, SparseProgram
 from magnus_ft.simulation.sparse.state import SparseState
 from magnus_ft.simulation.sparse.translation import BlockDiagonal
@@ -204,7 +204,7 @@ def applied(
         simulator = "sparse" if measured else choose_simulator(*sizes)
     system = _acted_on(bloq)
     value = apply_block(gates, system, states, simulator=simulator, max_amplitudes=MOST_AMPLITUDES)
-    how = f"measured {callees} for their circuits" if measured else GATES
+    how = stood_in(f"the {callees}") if measured else GATES
     return Measured(value, how, simulator)
 
 

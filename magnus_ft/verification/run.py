@@ -1,22 +1,19 @@
 """Running a plan on an initial state."""
 
-import numbers
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Iterator, Mapping, MappingView, Sequence, Set
+from typing import cast
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
 from magnus_ft.errors import InputError
 from magnus_ft.planning.circuits.users_oracle import require_gates
 from magnus_ft.planning.plans.plan import Plan, require_plan
-from magnus_ft.problem import PauliSum
+from magnus_ft.problem import PauliSum, observable_of, state_vector_of
 from magnus_ft.simulation import run_time
-from magnus_ft.support.faults import shown
+from magnus_ft.simulation.state_vector.pauli_action import expectation
 from magnus_ft.verification.selection import MOST_QUBITS, too_large
 from magnus_ft.verification.whole_plan import PlanChecks, check_seconds
-
-_NORM_TOLERANCE = 1e-6
 
 # Below this, what is left of the state is rounding error.
 _LEAST_PROBABILITY = 1e-20
@@ -27,15 +24,16 @@ class Outcome:
     """The result of a run in which every ancilla ended at zero.
 
     Attributes:
-        state: The normalised lab-frame state, with its global phase.
-        expectations: Of each observable, under the text or the `PauliSum` that it was given as.
+        state: The normalised lab-frame state, on the qubits, with its global phase.
+        expectations: Of each observable, under its name if it has one, or else under the text or
+            the `PauliSum` that it was given as, or else under its place in the list.
         success_probability: That every ancilla ends at zero.
         how: `gates`, or what stood in for which sub-circuit.
         simulator: `cirq` for `cirq.Simulator`, or `sparse`.
     """
 
     state: np.ndarray
-    expectations: dict[str | PauliSum, float]
+    expectations: dict[Hashable, float]
     success_probability: float
     how: str
     simulator: str
@@ -43,16 +41,17 @@ class Outcome:
 
 def run(
     plan: Plan,
-    state: str | int | ArrayLike = 0,
-    observables: str | PauliSum | Iterable[str | PauliSum] = (),
+    state: object = 0,
+    observables: object = (),
 ) -> Outcome:
     """Simulate a plan's circuit on a state.
 
     Args:
         plan: The plan. If it is controlled, it runs with its control on.
-        state: A unit vector, a bit string such as "0110", or a basis index. Qubit 0 is the first
-            bit of a string, and the most significant bit of an index.
-        observables: Operators to measure at the end, as text or as `PauliSum`s.
+        state: A unit vector or a QuTiP ket, text such as "0110" with one level for each site, or
+            the index of a basis state of the qubits. Qubit 0 is the most significant bit.
+        observables: One operator to measure at the end, a list of them, or a dict of them by name.
+            Each is text, a `PauliSum`, a matrix, or an operator of QuTiP or another library.
 
     Returns:
         The final state, the expectation values, and the probability of success.
@@ -72,10 +71,11 @@ def run(
     with_stand_ins = check_seconds(plan) if qubits <= MOST_QUBITS else np.inf
     if min(run_time.gate_seconds(plan.bloq, 1), with_stand_ins) > run_time.MOST_SECONDS:
         raise too_large(plan)
-    initial = _vector(state, qubits)
-    if isinstance(observables, str) or not isinstance(observables, Iterable):
-        observables = [observables]
-    operators = [(each, _operator(each, qubits)) for each in observables]
+    initial = state_vector_of(state, plan.problem)
+    operators = {
+        key: observable_of(value, plan.problem, or_qubits=True)
+        for key, value in _named(observables)
+    }
 
     start = np.kron([0, 1], initial) if plan.controlled else initial
     found = PlanChecks(plan).evolved(
@@ -91,65 +91,20 @@ def run(
     final = image / probability**0.5
     return Outcome(
         state=final,
-        expectations={key: _expectation(operator, final, qubits) for key, operator in operators},
+        expectations={key: expectation(each, final) for key, each in operators.items()},
         success_probability=min(probability, 1.0),
         how=found.how,
         simulator=found.simulator,
     )
 
 
-def _vector(state: str | int | ArrayLike, qubits: int) -> np.ndarray:
-    size = 2**qubits
-    if isinstance(state, str):
-        if len(state) != qubits or set(state) - {"0", "1"}:
-            raise InputError(
-                f"state is {shown(state)}. Give a 0 or 1 for each of the {qubits} qubits."
-            )
-        state = int(state, 2)
-    if isinstance(state, numbers.Integral) and not isinstance(state, bool):
-        if not 0 <= int(state) < size:
-            raise InputError(f"state is {state}. Give a basis index from 0 to {size - 1:,}.")
-        return (np.arange(size) == state).astype(complex)
-    try:
-        vector = np.asarray(state, dtype=complex)
-    except (TypeError, ValueError):
-        vector = np.zeros(0)
-    if vector.shape != (size,):
-        raise InputError(
-            f"state is {shown(state)}. Give a vector of {size:,} amplitudes, a bit string or a "
-            "basis index."
-        )
-    norm = np.linalg.norm(vector)
-    if not abs(norm - 1) <= _NORM_TOLERANCE:
-        raise InputError(f"state has norm {norm:.6g}. Give a unit vector.")
-    return vector / norm
-
-
-def _operator(observable: object, qubits: int) -> PauliSum:
-    try:
-        operator = PauliSum.parse(observable) if isinstance(observable, str) else observable
-    except InputError as error:
-        raise InputError(f"observable {shown(observable)}: {error}") from None
-    if not isinstance(operator, PauliSum):
-        raise InputError(
-            f"observable {shown(observable)} is no operator. Give text such as 'Z0 Z1', or a "
-            "PauliSum."
-        )
-    if operator.qubits > qubits:
-        raise InputError(
-            f"observable {shown(observable)} acts on qubit {operator.qubits - 1}. "
-            f"Use qubits 0 to {qubits - 1}."
-        )
-    return operator
-
-
-def _expectation(operator: PauliSum, state: np.ndarray, qubits: int) -> float:
-    """String by string, as the state may be too large for a matrix."""
-    paulis = {letter: PauliSum.parse(f"{letter}0").matrix() for letter in "XYZ"}
-    total = 0.0
-    for string, weight in operator.terms:
-        image = state
-        for qubit, letter in string:
-            image = paulis[letter] @ image.reshape(-1, 2, 2 ** (qubits - 1 - qubit))
-        total += weight * np.vdot(state, image).real
-    return float(total)
+def _named(observables: object) -> Iterator[tuple[Hashable, object]]:
+    if isinstance(observables, Mapping):
+        yield from observables.items()
+        return
+    # Some libraries' operators can be iterated too, over their strings or their rows.
+    is_several = isinstance(observables, Sequence | Set | Iterator | MappingView)
+    is_several |= isinstance(observables, np.ndarray) and observables.ndim != 2
+    listed = observables if is_several and not isinstance(observables, str) else [observables]
+    for place, each in enumerate(cast(Iterable[object], listed)):
+        yield each if isinstance(each, str | PauliSum) else place, each

@@ -46,7 +46,7 @@ def schedule_check(plan: Plan, solution: Solution) -> CheckResult:
     exponents = progress(schedule.exponents(), "Multiplying out the schedule", schedule.length)
     phase = np.exp(-1j * float(schedule.phase))
     product = phase * multiplied(operators, exponents, solution.initial)
-    found = Measured(product, f"{schedule.length:,} exact exponentials", "none")
+    found = Measured(product, f"exact exponentials ({schedule.length:,})", "none")
     bound = plan.error.truncation + plan.error.oracle
     return CheckResult.of(
         "schedule", solution.against, found, solution.final, range(plan.steps), bound

@@ -63,7 +63,9 @@ class PlanChecks:
             size = len(self.whole.value)
             expected = np.eye(2 * size, dtype=complex)
             expected[size:, size:] = self.whole.value
-            yield CheckResult.of("control off", "1, with no phase", self.block, expected, every)
+            yield CheckResult.of(
+                "control off", "the identity, with no phase", self.block, expected, every
+            )
         bound = _without_synthesis(plan.error)
         yield CheckResult.of(
             "evolution", solution.against, self.whole, solution.final, every, bound
@@ -75,7 +77,7 @@ class PlanChecks:
         if plan.controlled:  # The control is both off and on.
             start, end = np.vstack([start, start]) / 2**0.5, np.vstack([start, end]) / 2**0.5
         found, bound = self.evolved(start, math.inf), _without_synthesis(plan.error)
-        against = "the ODE solver, on one state"
+        against = solution.against.partition(", on")[0] + ", on one state"
         return CheckResult.of("evolution", against, found, end, range(plan.steps), bound)
 
     def _segment_checks(self) -> Iterator[CheckResult]:
@@ -91,9 +93,9 @@ class PlanChecks:
         if plan.evolution.ancilla_bitsize:
             yield CheckResult(
                 name="segment counter",
-                against="no leak returning",
+                against="no failed amplitude comes back",
                 distance=ancillas.counter_distance(plan.evolution, Evolution),
-                how="a leak into every ancilla for each segment",
+                how="gates, with segments that fail on purpose",
                 steps=range(plan.steps),
             )
         product = references.in_turn(each.whole.value for each in self.checks)
@@ -108,7 +110,7 @@ def check_seconds(plan: Plan) -> float:
 
 
 def _against_solver(segment: Segment, checks: Checks) -> CheckResult:
-    solution, bound = Solution.of_segment(segment.model), _without_synthesis(segment.error)
+    solution, bound = Solution.of(segment.model.problem), _without_synthesis(segment.error)
     name = "segment" if segment.role == EVOLUTION else segment.role
     return CheckResult.of(name, solution.against, checks.whole, solution.final, checks.every, bound)
 

@@ -8,12 +8,12 @@ SMALL = ["verify", "example:rotating_field", "--set", "T=1"]
 TWO_STEPS = ["--order", "1", "--steps", "2"]
 
 
-def test_text_gives_the_size_and_each_layer(capsys):
+def test_text_gives_the_size_and_each_check(capsys):
     assert main([*SMALL, "--steps", "3"]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert lines[1].startswith("The sort-free Magnus circuit: order 2, steps 3, points ")
     assert (
-        " ".join(lines[3].split()) == "check against steps measured bound result simulator ran as"
+        " ".join(lines[3].split()) == "check compared with steps error allowed result simulated as"
     )
     assert lines[4].startswith("HAM-T ") and lines[4].endswith(" gates")
     assert lines[-2].startswith("Chosen to be quick to simulate: order = 2, points = ")
@@ -57,7 +57,7 @@ def test_a_whole_that_was_not_checked_is_said_first(capsys):
     assert "PASSED" not in text and text.splitlines()[-1].startswith("INCOMPLETE")
 
 
-def test_segments_and_a_control_have_a_row_for_each_layer(tmp_path, capsys):
+def test_segments_and_a_control_have_a_row_for_each_check(tmp_path, capsys):
     (tmp_path / "steps.toml").write_text(
         "time = 2\nterms = [{ coefficient = '3*(t<0.7)', operator = 'X0' }, "
         "{ coefficient = '2*(t>=0.7)', operator = 'Z0 + I' }]"
@@ -65,7 +65,7 @@ def test_segments_and_a_control_have_a_row_for_each_layer(tmp_path, capsys):
     options = ["--method", "best", "--segments", "2", "--controlled"]
     assert main(["verify", str(tmp_path / "steps.toml"), *options]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert "segments 2, controlled" in lines[0] and lines[-1] == "PASSED"
+    assert "segments 2, controlled" in lines[1] and lines[-1] == "PASSED"
     table = lines[lines.index("") + 2 :]
     names = [line.split("  ")[0] for line in table[: table.index("")]]
     assert names == [

@@ -5,7 +5,7 @@ import attrs
 from bloqs.framework import Builder
 from bloqs.framework.flatten import program_of, work_qubits
 from bloqs.framework.program import register_bits
-from magnus_ft.costs.rollup import _counts
+from magnus_ft.costs.tally import _counts
 from magnus_ft.planning.methods.base import _step_in_evolution
 from magnus_ft.planning.methods.magnus import _normalization
 

@@ -33,7 +33,7 @@ def test_a_magnus_plan_runs_with_stand_ins():
     plan = magnus_ft.plan(PAIR, order=2, points=16, error=0.02)
     outcome = run(plan, "01")
     unnormalised = outcome.state * outcome.success_probability**0.5
-    assert outcome.how == "measured steps for their circuits"
+    assert outcome.how == "gates, with a matrix for the steps"
     assert np.linalg.norm(unnormalised - magnus_ft.propagator(PAIR)[:, 1]) <= plan.error.total
     assert 0.98**2 <= outcome.success_probability < 1
 
@@ -47,15 +47,15 @@ def test_gates_reach_past_the_limit_of_dense_matrices():
 @pytest.mark.parametrize(
     ("state", "observables", "message"),
     [
-        ("012", (), "each of the 2 qubits"),
+        ("012", (), "3 symbols for 2 sites"),
         (4, (), "from 0 to 3"),
-        ([1, 0], (), "vector of 4 amplitudes"),
-        (["a", "b"], (), "vector of 4 amplitudes"),
-        ([1, 1, 0, 0], (), "norm 1.41421"),
-        ([np.nan, 0, 0, 0], (), "norm nan"),
+        ([1, 0, 0], (), "vector of 4 amplitudes"),
+        (["a", "b"], (), "no level 'a'"),
+        ([1, 1, 0, 0], (), "norm is 1.41421"),
+        ([np.nan, 0, 0, 0], (), "norm is nan"),
         (0, ["Z2"], "qubits 0 to 1"),
         (0, ["Q0"], "observable 'Q0'"),
-        (0, 3, "no operator"),
+        (0, 3, "observable 3: .*give text"),
     ],
 )
 def test_bad_input(formula, state, observables, message):
@@ -70,3 +70,16 @@ def test_plans_that_cannot_run():
         run(magnus_ft.plan(Problem([(1, "X99")], time=1), method="trotter", order=1), 0)
     with pytest.raises(InputError, match="has no gates"):
         run(magnus_ft.plan(PAIR, order=1, steps=2, oracle=OracleCost(alpha=3, ancillas=1)), 0)
+
+
+def test_qutrits_take_the_states_and_observables_of_qutip():
+    qutip = pytest.importorskip("qutip")
+    a, b = (qutip.expand_operator(qutip.destroy(3), [3, 3], site) for site in (0, 1))
+    hamiltonian = [a.dag() * a * b.dag() * b, [a.dag() * b + b.dag() * a, "cos(t)"]]
+    plan = magnus_ft.plan(magnus_ft.problem.from_qutip(hamiltonian, 0.5), method="trotter", order=2)
+    ket, number = qutip.basis([3, 3], [1, 0]), b.dag() * b
+    expected = pytest.approx(np.sin(np.sin(0.5)) ** 2, abs=2e-3)
+    assert run(plan, ket, [number, "n[1]"]).expectations == {0: expected, "n[1]": expected}
+    assert run(plan, "10", {"second": number}).expectations == {"second": expected}
+    with pytest.raises(InputError, match='stands for no level.*give "1,0"'):
+        run(plan, 3)

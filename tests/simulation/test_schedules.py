@@ -194,7 +194,7 @@ def test_random_states_see_most_of_the_error():
 
 def test_a_drive_too_fast_for_the_solver_is_cut_short_at_the_same_error(monkeypatch):
     monkeypatch.setattr(selection, "TOY_SECONDS", 0.2)
-    problem = Problem([("3*cos(1e6*t + 1)", "X0"), (0.5, "Z0")], time=10)
+    problem = Problem([("(3 - t/9)*cos(1e6*t + 1)", "X0"), (0.5, "Z0")], time=10)
     result = verify(problem, construction="floquet", error=1e-7)
     assert result.passed and not result.complete and result.layer("kick").bound < 1e-7
     assert "too far for the ODE solver" in result.notes[1]

@@ -85,7 +85,7 @@ def test_equal_segments_are_checked_once(only_stand_ins):
 def test_stand_ins_give_the_same_block_as_the_gates(method, controlled, only_stand_ins):
     plan = segmented(method, controlled)
     with_stand_ins = PlanChecks(plan).evolved(identity_for(plan.bloq), seconds_for_gates=0)
-    assert with_stand_ins.how == "measured segments for their circuits"
+    assert with_stand_ins.how == "gates, with a matrix for the segments"
     np.testing.assert_allclose(with_stand_ins.value, block_from_gates(plan.bloq), atol=1e-11)
 
 

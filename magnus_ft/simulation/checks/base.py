@@ -96,15 +96,15 @@ class Checks:
         """
         yield CheckResult(
             name="reflections",
-            against="a leak into one ancilla",
+            against="every ancilla is reflected",
             distance=ancillas.reflection_distance(step, encoding),
-            how="a leak into every ancilla for the encoding",
+            how="gates, with an encoding that fails on purpose",
             steps=(0,),
         )
         yield CheckResult(
             name="failure counter",
-            against="no leak returning",
+            against="no failed amplitude comes back",
             distance=max(ancillas.step_counter_distance(self.segment.evolution), returned),
-            how="a leak into every ancilla for each step",
+            how="gates, with steps that fail on purpose",
             steps=self.every,
         )

@@ -27,7 +27,9 @@ class DysonChecks(OracleChecks[DysonStep, DysonSeries]):
         yield CheckResult.of("series", "the discretised series", found, sums, self.sampled)
         amplified = 3 * found.value - 4 * found.value @ adjoint(found.value) @ found.value
         steps = self.measured_steps()
-        yield CheckResult.of("amplification", "3 A - 4 A A* A", steps, amplified, self.sampled)
+        yield CheckResult.of(
+            "amplification", "the amplified series", steps, amplified, self.sampled
+        )
 
     def ideal_step(self, increments: np.ndarray) -> np.ndarray:
         """The propagator of H held constant on each cell."""

@@ -16,7 +16,7 @@ from bloqs.magnus.paper import PaperGenerator
 from bloqs.oracles.interface import HamT
 from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.simulation import ancillas, references
-from magnus_ft.simulation.check_result import GATES, CheckResult, Measured
+from magnus_ft.simulation.check_result import GATES, CheckResult, Measured, stood_in
 from magnus_ft.simulation.checks.oracle_based import OracleChecks
 from magnus_ft.simulation.checks.protocols import ToyRequest
 from magnus_ft.simulation.recording import has_measured_coefficient
@@ -95,10 +95,10 @@ class PaperChecks(MagnusChecks):
     def terms(self, generators: list[MagnusEncoding]) -> Iterator[tuple[Measured, float]]:
         for same in zip(*map(self.oracle_callers, generators), strict=True):
             if has_measured_coefficient(same[0]):
-                yield self.measured(same, "HAM-T and coefficient for their circuits"), same[0].alpha
+                yield self.measured(same, "HAM-T and the coefficient"), same[0].alpha
             else:
                 yield self.measured(same), same[0].alpha
-        yield self.measured(generators, "terms for their circuits"), generators[0].alpha
+        yield self.measured(generators, "the terms"), generators[0].alpha
 
     def from_oracles(self, encoding: MagnusEncoding, steps: Sequence[int]) -> np.ndarray:
         if encoding != self.encodings[0]:
@@ -136,5 +136,5 @@ class SortFreeChecks(MagnusChecks):
             gates, how = list(operations(generator)), GATES
         else:
             gates = replaced(with_calls(generator, [HamT]), stand_in)
-            how = "measured HAM-T for its circuit"
+            how = stood_in("HAM-T")
         yield ancillas.squared("generator", generator, gates, how, step)

@@ -18,7 +18,7 @@ from bloqs.primitives.permutations import FactorialProduct
 from magnus_ft.analysis.reference.dense import dense_model
 from magnus_ft.costs.rollup import tally
 from magnus_ft.simulation import ancillas, references, run_time
-from magnus_ft.simulation.check_result import CheckResult, Measured
+from magnus_ft.simulation.check_result import CheckResult, Measured, stood_in
 from magnus_ft.simulation.checks.base import Checks
 from magnus_ft.simulation.checks.protocols import ToyRequest
 from magnus_ft.simulation.recording import (
@@ -105,9 +105,9 @@ class OracleChecks(Checks, abc.ABC, Generic[Step, Encoding]):
         unlike = sum(self.with_oracle(step, callers[0].oracle) != first for step in self.steps)
         yield CheckResult(
             name="wiring",
-            against="what the stand-ins assume",
+            against="only HAM-T touches the system",
             distance=sum(map(wiring_faults, callers)) + unlike,
-            how="a count of violations",
+            how="a count of misplaced gates",
             simulator="none",
             steps=self.every,
         )
@@ -115,9 +115,9 @@ class OracleChecks(Checks, abc.ABC, Generic[Step, Encoding]):
         if quick and self.controls_encoding():
             yield CheckResult(
                 name="control",
-                against="the block if on, 1 if off",
+                against="the block if on, identity if off",
                 distance=max(ancillas.control_distance(each, self.weights(each)) for each in quick),
-                how="a record of the time for HAM-T",
+                how="gates, with HAM-T only noting its time",
                 steps=(0,),
             )
 
@@ -169,19 +169,17 @@ class OracleChecks(Checks, abc.ABC, Generic[Step, Encoding]):
         """`recorded_weights`, remembered for each circuit."""
         return cache(recorded_weights)
 
-    def measured(
-        self, encodings: Sequence[Encoding], how: str = "HAM-T for its circuit"
-    ) -> Measured:
+    def measured(self, encodings: Sequence[Encoding], how: str = "HAM-T") -> Measured:
         """The blocks of `encodings`, one for each sampled step. `how` names what may stand in."""
         return self._quickly_from_gates(encodings) or Measured(
-            self.from_oracles(encodings[0], self.sampled), f"measured {how}"
+            self.from_oracles(encodings[0], self.sampled), stood_in(how)
         )
 
     def measured_steps(self) -> Measured:
         """The blocks of the sampled steps."""
         return self._quickly_from_gates([self.steps[step] for step in self.sampled]) or Measured(
             self._step_blocks(self.steps[0])[self.sampled],
-            f"measured {self.encoding} for its circuit",
+            stood_in(f"the {self.encoding}"),
         )
 
     def from_oracles(self, encoding: Encoding, steps: Sequence[int]) -> np.ndarray:

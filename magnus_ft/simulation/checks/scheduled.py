@@ -11,7 +11,7 @@ from bloqs.evolution.exponential import Exponential
 from magnus_ft.analysis.reference.operator_sum import OperatorSum
 from magnus_ft.analysis.schedules.formula import Exponent
 from magnus_ft.simulation import ancillas, references, run_time
-from magnus_ft.simulation.check_result import CheckResult, Measured, worst
+from magnus_ft.simulation.check_result import CheckResult, Measured, stood_in, worst
 from magnus_ft.simulation.checks.base import Checks
 from magnus_ft.simulation.checks.protocols import ToyRequest
 from magnus_ft.simulation.stand_ins import applied, identity_for, oracle_blocks, substituted_blocks
@@ -143,7 +143,7 @@ class QubitisedChecks(RotationChecks):
     def _signal_check(self, exponential: Exponential, block: np.ndarray, step: int) -> CheckResult:
         generator, bound = exponential.generator, exponential.polynomial_error
         expected = scipy.linalg.expm(-1j * generator.alpha * self._generators[generator])
-        found = Measured(block, "measured HAM-T for its circuit")
+        found = Measured(block, stood_in("HAM-T"))
         return CheckResult.of(
             "signal processing", "the exponential", found, expected, [step], bound
         )

@@ -97,6 +97,12 @@ def mean_of(vector: np.ndarray, derivative: np.ndarray) -> float:
     return float(vector[half:] @ derivative[:half] - vector[:half] @ derivative[half:])
 
 
+def expectation(operator: PauliSum, state: np.ndarray) -> float:
+    """The expectation value of `operator` in the complex unit vector `state`."""
+    action, vector = PauliAction([operator], len(state).bit_length() - 1), real_form(state)
+    return mean_of(vector, action.derivative(vector, np.ones(1)))
+
+
 def is_diagonal(string: PauliString) -> bool:
     """Whether `string` has no letter but Z."""
     return all(letter == "Z" for _, letter in string)
