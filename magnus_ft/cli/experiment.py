@@ -36,11 +36,15 @@ def run(arguments: argparse.Namespace) -> int:
     found = magnus_ft.experiment(arguments.file, **experiment_options(arguments))
     if not arguments.json:
         print(experiment_text(found, machine), flush=True)
-    written = None if path is None else export_run(found.best, path)
-    if arguments.json:
-        batch = found.best.last_batch
-        about = written and {"path": path, "file_format": written.format, "run": batch.describe()}
-        print(json.dumps(found.to_dict(machine) | (about or {})))
-    elif written:
+    about = {}
+    try:
+        if path is not None:
+            format = export_run(found.best, path).format
+            about = {"path": path, "file_format": format, "run": found.best.describe_run()}
+    finally:
+        # The costs took long to find, and hold even if the run cannot be written.
+        if arguments.json:
+            print(json.dumps(found.to_dict(machine) | about))
+    if about and not arguments.json:
         print(f"\nWrote a run of the best plan, with {found.best.evidence} evidence, to {path}.")
     return 0

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -60,6 +61,21 @@ def _plain_warnings() -> Iterator[None]:
         yield
 
 
+def _with_dashes_joined(words: Sequence[str]) -> list[str]:
+    """argparse would take a state such as -+- for an option.
+
+    >>> _with_dashes_joined(["--state", "--+", "--observable", "-Z0", "--state", "--json"])
+    ['--state=--+', '--observable=-Z0', '--state', '--json']
+    """
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] in (["--state"], ["--observable"]) and not re.match(r"--[a-z]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command in `argv`, by default the process's own, and return the exit status."""
     for stream in (sys.stdout, sys.stderr):
@@ -67,7 +83,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             # A title may hold characters that the terminal's encoding lacks.
             stream.reconfigure(errors="backslashreplace")
     try:
-        arguments = build_parser().parse_args(argv)
+        arguments = build_parser().parse_args(
+            _with_dashes_joined(sys.argv[1:] if argv is None else argv)
+        )
         with _plain_warnings(), rare_collections():
             return arguments.run(arguments)
     except InputError as error:

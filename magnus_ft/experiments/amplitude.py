@@ -127,10 +127,10 @@ def _with_finer_rotations(evolved: Evolved, synthesis: float) -> Evolved:
     plan = evolved.plan
     if plan is None or plan.error.synthesis <= synthesis:
         return evolved
-    factor = synthesis / plan.error.synthesis
+    factor, prices = synthesis / plan.error.synthesis, plan.cost_model
 
     def finer(part: _Part) -> _Part:
-        eps = plan.cost_model.finest_at_same_cost(factor * part.design.rotation_error)
+        eps = prices.finest_at_same_cost(factor * part.design.rotation_error)
         part = attrs.evolve(part, design=attrs.evolve(part.design, rotation_error=eps))
         error = attrs.evolve(part.error, synthesis=tally(part.evolution).synthesis_error)
         return attrs.evolve(part, error=error)

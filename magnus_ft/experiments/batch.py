@@ -58,11 +58,6 @@ class Batch(abc.ABC):
     def scoring(self) -> list[dict[str, Any]]:
         """The numbers that `estimates` uses, as JSON."""
 
-    def describe(self) -> dict[str, Any]:
-        """All that is needed to use its exported circuit, as JSON."""
-        registers = {"system_qubits": list(self.qubits), "measured": list(self.measured)}
-        return {**self.to_dict(), **registers, "scoring": self.scoring()}
-
     def to_dict(self) -> dict[str, Any]:
         """Its entry in the command line's JSON."""
         sizes = {"t_count": self.cost.t_count, "qubits": self.cost.qubits}

@@ -96,16 +96,37 @@ class ProvedEvidence(Evidence):
     def _planned(self, time: float, bias: float) -> Evolved:
         problem = self.experiment.problem.until(time)
         model = model_of(problem, self._to_norm(bias))
-        qubits, options = tuple(range(problem.qubits)), self.experiment.options
-        before = self._from_norm(0.0)
-        if cone := self._cone(model, _FOR_THE_CONE * bias):
-            problem, qubits = cone.problem, cone.qubits
-            before = cone.bias + self._from_norm(model.input_error)
-            options = {"segments": "auto", **options} if cone.stages > 1 else options
-        found = plan(problem, error=self._to_norm(bias - before.max()), **options)
-        _require_error_met(found)
+        options, cone = self.experiment.options, self._cone(model, _FOR_THE_CONE * bias)
+        if cone is None:
+            found = plan(problem, error=self._to_norm(bias), **options)
+            return self._within(time, found, tuple(range(problem.qubits)), self._from_norm(0.0))
+        before = cone.bias + self._from_norm(model.input_error)
+        options = {"segments": "auto", **options} if cone.stages > 1 else options
+        found = plan(cone.problem, error=self._to_norm(bias - before.max()), **options)
+        if not model.certified:
+            # The cone holds the fit of the user's function, and does not know that it is one.
+            doubted = attrs.evolve(found.model, certified=False, caveats=model.caveats)
+            found = attrs.evolve(found, model=doubted)
+        return self._within(time, found, cone.qubits, before)
+
+    def _within(
+        self, time: float, found: Plan, qubits: tuple[int, ...], before: np.ndarray
+    ) -> Evolved:
+        """A plan for a problem that has already moved each mean by up to `before`."""
+        if not found.meets_error:
+            raise InputError(
+                f"The bias needs an evolution to within {found.target:.2g}, but the nearest plan, "
+                f"the {found.summary.name}, reaches {found.error.total:.2g}. Allow a larger bias, "
+                "or leave the order and the method to the planner."
+            )
         biases = before + self._from_norm(found.error.total - found.error.synthesis)
-        return Evolved(time=time, plan=found, qubits=qubits, biases=biases.tolist())
+        return Evolved(
+            time=time,
+            plan=found,
+            qubits=qubits,
+            biases=biases.tolist(),
+            cone_bias=float(before.max()),
+        )
 
     def _cone(self, model: Model, bias: float) -> Cone | None:
         """None if H is not Pauli strings to the planner, as with an oracle of the user's."""
@@ -124,15 +145,6 @@ class ProvedEvidence(Evidence):
         return staged if staged and staged.work < (1 - _LEAST_SAVING) * whole.work else whole
 
 
-def _require_error_met(found: Plan) -> None:
-    if not found.meets_error:
-        raise InputError(
-            f"The bias needs an evolution to within {found.target:.2g}, but the nearest plan, the "
-            f"{found.summary.name}, reaches {found.error.total:.2g}. Allow a larger bias, or leave "
-            "the order and the method to the planner."
-        )
-
-
 class CalibratedEvidence(Evidence):
     """Steps that are chosen by simulating the schedule. The errors of its gates stay proved.
 
@@ -148,7 +160,9 @@ class CalibratedEvidence(Evidence):
         super().__init__(experiment)
         self._name = name
         self._found: dict[float, Calibrated] = {}
-        sizes = experiment.small_sizes if name == EXTRAPOLATED else {"its own size": experiment}
+        sizes = {"its own size": experiment}
+        if name == EXTRAPOLATED:
+            sizes = {label: experiment.at_size(label) for label in experiment.small_problems}
         self._times = [time for time in experiment.times if time > experiment.problem.start]
         self._calibration = Calibration(
             experiment.problem,
@@ -169,11 +183,13 @@ class CalibratedEvidence(Evidence):
             tolerances = bias - self._from_norm(for_gates)
             self._found[bias] = self._calibration.plans(tolerances.tolist(), for_gates)
         found, index = self._found[bias], self._times.index(time)
-        error = found.plans[index].error
+        chosen = found.plans[index]
+        assert chosen is not None
+        error = chosen.error
         gates = error.quadrature + error.oracle + error.polynomial
         return Evolved(
             time=time,
-            plan=found.plans[index],
+            plan=chosen,
             qubits=tuple(range(self.experiment.problem.qubits)),
             biases=(found.errors[index] + self._from_norm(gates)).tolist(),
             variances=found.variances[index].tolist(),

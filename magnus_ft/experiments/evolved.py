@@ -34,6 +34,8 @@ class Evolved:
         qubits: The problem's number of each of the plan's qubits. They include all that the
             observables act on.
         biases: For each observable, how far its mean may be off if the rotations are exact.
+        cone_bias: The part of those that is due to a light cone. If it is not 0, the plan and its
+            error are those of the cone, on a clock that starts at 0.
         variances: Of each observable, if they were simulated.
         by_size: The simulations that the biases rest on, if any.
     """
@@ -42,6 +44,7 @@ class Evolved:
     plan: Plan | None
     qubits: tuple[int, ...]
     biases: Sequence[float]
+    cone_bias: float = 0.0
     variances: Sequence[float] | None = None
     by_size: tuple[ErrorAtSize, ...] = ()
 

@@ -1,15 +1,17 @@
 """What an experiment asks for."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
 
 from magnus_ft.display.notation import counted, setting
+from magnus_ft.errors import InputError
 from magnus_ft.experiments.initial_state import InitialState
 from magnus_ft.experiments.observables import Observable
 from magnus_ft.planning.options import Options
 from magnus_ft.problem import Problem
+from magnus_ft.support.faults import Faults
 
 PROVED, SIMULATED, EXTRAPOLATED = EVIDENCE = "proved", "simulated", "extrapolated"
 
@@ -26,8 +28,9 @@ class Experiment:
         accuracy: How far an estimate may be from the true mean.
         confidence: The probability that one estimate is within that.
         options: The keywords of `plan` for each evolution, but for the error.
-        small_sizes: The same experiment at sizes that can be simulated, each under a label such as
+        small_problems: The problem at sizes that can be simulated, each under a label such as
             "side = 3".
+        read_for: Gives the state and the observables for a problem of any size.
     """
 
     problem: Problem
@@ -37,7 +40,27 @@ class Experiment:
     accuracy: float
     confidence: float
     options: Mapping[str, Any]
-    small_sizes: dict[str, "Experiment"] = attrs.field(factory=dict, repr=False)
+    small_problems: Mapping[str, Problem] = attrs.field(repr=False)
+    read_for: Callable[[Problem], tuple[InitialState, tuple[Observable, ...]]] = attrs.field(
+        repr=False
+    )
+
+    def at_size(self, label: str) -> "Experiment":
+        """The same experiment on the small problem with this `label`.
+
+        Raises:
+            InputError: If the state or the observables do not fit it.
+        """
+        problem, faults = self.small_problems[label], Faults()
+        with faults.at(f"calibrate, at {label}"):
+            state, observables = self.read_for(problem)
+            if len(observables) != len(self.observables):
+                raise InputError(
+                    f"there are {len(observables)} observables; give {len(self.observables)} at "
+                    "every size"
+                )
+        faults.raise_any()
+        return attrs.evolve(self, problem=problem, state=state, observables=observables)
 
     @property
     def request(self) -> str:

@@ -1,6 +1,7 @@
 """One way to carry out a whole experiment, and what it costs."""
 
 from collections.abc import Callable
+from decimal import ROUND_FLOOR, Context
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -125,7 +126,7 @@ class ExperimentPlan:
 
         @cache
         def physical(cost: Cost) -> PhysicalCost:
-            return physical_cost(cost, **machine)
+            return physical_cost(cost, (), **machine)
 
         runs = [(physical(batch.cost), batch.repetitions) for batch in self.batches]
         return MachineTime(
@@ -142,7 +143,22 @@ class ExperimentPlan:
             tolerable = min(1.0, asked.accuracy / (2 * asked.largest_half_width))
         else:
             tolerable = (1 - asked.confidence) / self.batches[0].repetitions
-        return float(f"{_SHARE_FOR_FAULTS * tolerable:.2g}")
+        budget = _SHARE_FOR_FAULTS * tolerable * (1 + 1e-12)
+        return float(Context(prec=2, rounding=ROUND_FLOOR).create_decimal(budget))
+
+    def describe_run(self) -> dict[str, Any]:
+        """All that is needed to score the circuit of `last_batch`, as JSON."""
+        batch, observables = self.last_batch, self.experiment.observables
+        scoring = [
+            {
+                **rule,
+                "constant": (each := observables[rule["observable"]]).operator.identity_weight,
+                "is_whole": self.readout == "amplitude" or len(each.groups) == 1,
+            }
+            for rule in batch.scoring()
+        ]
+        registers = {"system_qubits": list(batch.qubits), "measured": list(batch.measured)}
+        return {**batch.to_dict(), **registers, "scoring": scoring}
 
     def totals(self) -> dict[str, int]:
         """The counts for the whole experiment, under their names in JSON."""
@@ -162,8 +178,11 @@ class ExperimentPlan:
     def _plan_entry(self, evolved: Evolved) -> dict[str, Any] | None:
         if evolved.plan is None:
             return None
+        origin = self.experiment.problem.start
         return {
             **evolved.plan.to_dict(),
+            "segments": [segment.to_dict(origin) for segment in evolved.plan.segments],
+            "cone_bias": evolved.cone_bias,
             "time": evolved.time,
             "evidence": self.evidence,
             "evolved_qubits": list(evolved.qubits),

@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, Context
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +66,8 @@ class LightCone:
     def __init__(self, model: Model, observables: Sequence[Observable]) -> None:
         self._model, self._observables = model, observables
         self._terms = model.lab_terms
-        self._strings = sorted({s for term in self._terms for s, _ in term.operator.terms})
+        self._operators = [cast(PauliSum, term.operator) for term in self._terms]
+        self._strings = sorted({string for each in self._operators for string, _ in each.terms})
         self._table = PauliTable.of(self._strings, model.qubits)
 
     def within(self, bias: float, stages: int = 1) -> Cone | None:
@@ -108,9 +109,9 @@ class LightCone:
             )
 
         terms = [
-            Term(term.coefficient * _on_during(stage, edges), part(term.operator, strings))
+            Term(term.coefficient * _on_during(stage, edges), part(operator, strings))
             for stage, strings in enumerate(kept)
-            for term in self._model.terms
+            for term, operator in zip(self._model.terms, self._operators, strict=False)
         ]
         frame = self._model.frame and part(self._model.frame, kept[0])
         smaller = Model(tuple(terms), Constant(0), frame, self._model.time, len(qubits))
@@ -154,8 +155,8 @@ class LightCone:
         rows, columns, sizes = zip(
             *(
                 (index[string], number, abs(weight))
-                for number, term in enumerate(self._terms)
-                for string, weight in term.operator.terms
+                for number, operator in enumerate(self._operators)
+                for string, weight in operator.terms
             ),
             strict=True,
         )

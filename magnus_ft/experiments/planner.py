@@ -87,6 +87,7 @@ def experiment(
         confidence=confidence,
         options=options,
         overrides=overrides or {},
+        is_extrapolated=EXTRAPOLATED in kinds,
     )
     _check_bias(bias, asked.accuracy)
     planner = _Planner(asked, bias)
@@ -109,11 +110,8 @@ class _Planner:
 
     def calibrated(self, kinds: Collection[str], *, is_by_name: bool) -> list[Evidence]:
         """The kinds that rest on simulation. One that the user named must be possible."""
-        if EXTRAPOLATED in kinds:
-            for label, each in self._asked.small_sizes.items():
-                require_simulable(
-                    each.problem, f"With {label}, the problem", "Calibrate on smaller values"
-                )
+        for label, problem in self._asked.small_problems.items():
+            require_simulable(problem, f"With {label}, the problem", "Calibrate on smaller values")
         found: list[Evidence] = []
         for kind in (each for each in (SIMULATED, EXTRAPOLATED) if each in kinds):
             try:
@@ -131,7 +129,7 @@ class _Planner:
         if kind == SIMULATED:
             fix = "Extrapolate from small sizes, which calibrate names"
             require_simulable(self._asked.problem, "The problem", fix)
-        elif not self._asked.small_sizes:
+        elif not self._asked.small_problems:
             raise InputError(
                 "There are no sizes to extrapolate from. Give small values of a parameter, as in "
                 "calibrate = { side = [2, 3, 4] }."

@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable, Mapping, Sized
 from functools import partial
 
-import attrs
 import numpy as np
 
 from magnus_ft.display.problem_text import operator as operator_text
@@ -16,6 +15,7 @@ from magnus_ft.experiments.initial_state import InitialState, initial_state
 from magnus_ft.experiments.observables import Observable
 from magnus_ft.planning.sweep.points import Source, problem_from
 from magnus_ft.problem import Problem, experiment_table, observable_of
+from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.parsing.coefficient_text import constant_value
 from magnus_ft.support.faults import Faults, real_number, shown
 
@@ -40,6 +40,7 @@ def read_experiment(
     confidence: float,
     options: Mapping[str, object],
     overrides: Mapping[str, float],
+    is_extrapolated: bool,
 ) -> Experiment:
     """The experiment that a file or a call describes.
 
@@ -48,6 +49,7 @@ def read_experiment(
         given: Values for the `KEYS`. One that is None is read from the file's table.
         accuracy, confidence, options: As in `Experiment`.
         overrides: New values of the problem's parameters.
+        is_extrapolated: Whether the sizes in `calibrate` are needed.
 
     Raises:
         InputError: With every fault that was found.
@@ -67,7 +69,10 @@ def read_experiment(
     with faults.at("times"):
         times = _times(table.get("times"), problem)
     with faults.at("calibrate"):
-        sizes = _sizes(table.get("calibrate"), source)
+        small_problems = {}
+        for settings in _sizes(table.get("calibrate"), source) if is_extrapolated else ():
+            label = ", ".join(f"{name} = {value:g}" for name, value in settings.items())
+            small_problems[label] = _resized(problem.span, source, {**overrides, **settings})
     with faults.at(""):
         state, observables = _state_and_observables(table, problem)
     faults.raise_any()
@@ -79,35 +84,22 @@ def read_experiment(
         accuracy=float(accuracy),
         confidence=float(confidence),
         options=options,
+        small_problems=small_problems,
+        read_for=partial(_state_and_observables, table),
     )
     if accuracy < (least := _LEAST_RELATIVE_ACCURACY * experiment.largest_half_width):
         raise InputError(f"accuracy is {accuracy:g}, past the limit. Give at least {least:.1e}.")
-    small_sizes = {}
-    for settings in sizes:
-        label = ", ".join(f"{name} = {value:g}" for name, value in settings.items())
-        with faults.at(f"calibrate, at {label}"):
-            small_sizes[label] = _resized(experiment, source, {**overrides, **settings}, table)
-        faults.raise_any()
-    return attrs.evolve(experiment, small_sizes=small_sizes)
+    return experiment
 
 
-def _resized(
-    experiment: Experiment, source: Source, settings: dict[str, float], table: Mapping[str, object]
-) -> Experiment:
+def _resized(span: Span, source: Source, settings: dict[str, float]) -> Problem:
     """With the real interval of time, even if a file's interval depends on its size."""
-    span = experiment.problem.span
     problem = problem_from(source, settings)
     if problem.span != span and isinstance(source, str | os.PathLike):
         problem = problem_from(source, {**settings, "T": span.time, "start": span.start})
     if problem.span != span:
         raise InputError(f"the interval is {problem.span}; keep it at {span} for every size")
-    state, observables = _state_and_observables(table, problem)
-    if len(observables) != len(experiment.observables):
-        raise InputError(
-            f"there are {len(observables)} observables; give {len(experiment.observables)} at "
-            "every size"
-        )
-    return attrs.evolve(experiment, problem=problem, state=state, observables=observables)
+    return problem
 
 
 def _state_and_observables(

@@ -53,7 +53,7 @@ def _batches(
     experiment: Experiment, evolved: Evolved, state_error: float, bias: float, error: float
 ) -> Iterator[SamplingBatch]:
     state, places = evolved.circuit(experiment.state, state_error)
-    variances = evolved.variances or [None] * len(experiment.observables)
+    variances = evolved.variances or [math.inf] * len(experiment.observables)
     totals = [
         _runs(observable, variance, bias, error, experiment.confidence)
         for observable, variance in zip(experiment.observables, variances, strict=True)
@@ -80,11 +80,11 @@ def _batches(
 
 
 def _runs(
-    observable: Observable, variance: float | None, bias: float, error: float, confidence: float
+    observable: Observable, variance: float, bias: float, error: float, confidence: float
 ) -> float:
     """Hoeffding's bound, equation 6, or Bernstein's with a simulated variance, equation 7."""
     width = observable.half_width
     spread = width**2
-    if variance is not None and len(observable.groups) == 1:
+    if len(observable.groups) == 1:
         spread = min(spread, _VARIANCE_MARGIN * variance + 2 * width * (bias + error / 3))
     return 2 * spread * math.log(2 / (1 - confidence)) / error**2

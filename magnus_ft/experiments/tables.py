@@ -36,7 +36,9 @@ def outcome(plan: ExperimentPlan) -> str:
 def cost_table(plans: Sequence[ExperimentPlan], best: ExperimentPlan, notes: list[str]) -> Table:
     """A row for each of the `plans`, with `best` marked, and with more `notes` below."""
     doubts = [meaning for kind, meaning in _MEANINGS.items() if kind in _kinds(plans)]
-    evolutions = [each.summary for each in plans[0].plans if each]
+    evolutions = [each.summary for each in plans[0].plans[-1:] if each]
+    # A light cone is a problem on qubits, which knows nothing of the user's levels.
+    own = [*(caveats(evolutions) if evolutions else ()), plans[0].experiment.problem.encoding]
     return Table(
         "The whole experiment",
         [
@@ -52,7 +54,7 @@ def cost_table(plans: Sequence[ExperimentPlan], best: ExperimentPlan, notes: lis
             "The deepest run is in T gates. The bias is how far the circuit's error may move an "
             "estimate, and the statistical error how far chance may.",
             *doubts,
-            *(caveats(evolutions[-1:]) if evolutions else ()),
+            *dict.fromkeys(filter(None, own)),
             *notes,
         ],
         plans.index(best),

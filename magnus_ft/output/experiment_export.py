@@ -2,6 +2,7 @@
 
 import os
 
+from magnus_ft.costs.tally import MOST_GATES, tally
 from magnus_ft.errors import InputError
 from magnus_ft.experiments.experiment_plan import ExperimentPlan
 from magnus_ft.output.export import FORMATS, Export, chosen_format, export, export_circuit
@@ -30,6 +31,12 @@ def export_run(
     """
     format = chosen_format(path, format, part="evolution", clifford_t=False)
     batch, last = plan.last_batch, plan.evolutions[-1]
+    if FORMATS[format].holds == "gates" and (gates := tally(batch.bloq).gates) > MOST_GATES:
+        fix = "Write it as qref, counts or a schedule"
+        fix += ", or read out by sampling, whose runs are short" * (plan.readout != "sampling")
+        raise InputError(
+            f"The run has about {gates:.2e} gates, past the limit of {MOST_GATES:,}. {fix}."
+        )
     if FORMATS[format].holds != "plan":
         measured, synthesis = batch.measured, batch.synthesis
         return export_circuit(

@@ -58,12 +58,15 @@ def test_the_json_has_an_entry_for_each_evidence_and_readout(capsys):
 
 
 def test_an_exported_run_is_scored_as_the_json_says_and_agrees_with_run(capsys):
-    words = ["--evidence", "proved", "--readout", "sampling", "--bias", "0.003", "--state", "+0"]
+    words = ["--evidence", "proved", "--readout", "sampling", "--bias", "0.003", "--state", "-0"]
     written = as_json(capsys, "experiment", *words, "-o", "run.cirq.json")["run"]
     bits = cirq.Simulator(seed=0).run(cirq.read_json("run.cirq.json"), repetitions=20_000)
     signs = 1 - 2 * bits.measurements["system"].astype(int)
     (rule,) = written["scoring"]
-    mean = 2 + sum(weight * signs[:, own].prod(axis=1) for weight, own in rule["parities"]).mean()
+    mean = (
+        rule["constant"]
+        + sum(weight * signs[:, own].prod(axis=1) for weight, own in rule["parities"]).mean()
+    )
     curves = as_json(capsys, "run", *words, "-o", "curves.png")
     assert mean == pytest.approx(curves["solver"][-1][0], abs=0.03)
     assert 0 < np.abs(np.subtract(curves["circuit"], curves["solver"])).max() <= 0.003

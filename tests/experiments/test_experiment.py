@@ -231,10 +231,28 @@ def test_a_figure_that_is_not_proved_says_so_and_stands_beside_the_proved_one(ex
 
 
 def test_a_sampled_function_is_never_called_proved():
-    problem = Problem([(lambda t: math.cos(t), "X0"), (1, "Z0")], time=0.3)
+    problem = Problem([(lambda t: math.cos(t), "X0"), (1, "Z0"), (1, "X1")], time=0.3, start=2)
     with pytest.warns(UserWarning):
-        found = magnus_ft.experiment(problem, state="0", observables="Z0", bias=0.003, **QUICK)
+        found = magnus_ft.experiment(problem, state="00", observables="Z0", bias=0.003, **QUICK)
     assert {each.evidence for each in found.experiments} == {"uncertified"}
+    (entry,) = found.best.to_dict()["plans"]
+    assert (entry["certified"], entry["evolved_qubits"]) == (False, [0]) and entry["cone_bias"] > 0
+    assert (entry["segments"][0]["start"], entry["segments"][-1]["stop"]) == pytest.approx((2, 2.3))
+
+
+def test_the_cutoff_of_levels_is_mentioned_even_with_a_light_cone():
+    problem = Problem([("t", "b[0] + bdag[0]"), (1, "n[0] + n[1]")], time=0.2, levels=3)
+    found = magnus_ft.experiment(problem, state="12", observables="n[0]", bias=0.003, **QUICK)
+    assert found.best.evolutions[0].qubits == (0, 1) and problem.encoding in found.tables()[0].notes
+
+
+def test_sizes_that_the_state_does_not_fit_leave_out_only_the_extrapolation():
+    asked = {"state": "010", "observables": "Z0", "bias": 0.003, "readout": "sampling"}
+    options = {**asked, **QUICK, "calibrate": {"sites": [4, 6]}, "overrides": {"sites": 3}}
+    found = magnus_ft.experiment(chain, **{**options, "evidence": None})
+    assert "calibrate, at sites = 4" in found.left_out[0].reason
+    with pytest.raises(InputError, match="calibrate, at sites = 4"):
+        magnus_ft.experiment(chain, **{**options, "evidence": "extrapolated"})
 
 
 @pytest.mark.parametrize(

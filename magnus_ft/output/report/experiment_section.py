@@ -68,13 +68,13 @@ def _curves(found: ExperimentEstimate) -> tuple[Curves, str]:
     asked = found.experiment
     if asked.problem.qubits <= _MOST_QUBITS:
         return curves(found.best), "at the real size"
-    small = {
-        k: each for k, each in asked.small_sizes.items() if each.problem.qubits <= _MOST_QUBITS
-    }
+    small = {n: p.qubits for n, p in asked.small_problems.items() if p.qubits <= _MOST_QUBITS}
     if not small:
         raise InputError(
             f"They are drawn for up to {_MOST_QUBITS} qubits. Name such a size in calibrate."
         )
-    label = max(small, key=lambda name: small[name].problem.qubits)
-    plan = with_bias(ProvedEvidence(small[label]), by_sampling, _BIAS * asked.accuracy, asked.times)
+    label = max(small, key=small.__getitem__)
+    plan = with_bias(
+        ProvedEvidence(asked.at_size(label)), by_sampling, _BIAS * asked.accuracy, asked.times
+    )
     return curves(plan), f"with {label}, and not at the real size"
