@@ -129,9 +129,11 @@ def _toy(problem: Problem, fixed: Keywords) -> Plan:
         found = _first_quick(problem, choices, TOY_SECONDS, error)
         if check_seconds(found) <= TOY_SECONDS:
             return found
+        if check_seconds(found) * error > TOY_SECONDS * _WEAKER_BOUNDS[-1]:
+            break  # The steps fall no faster than the bound rises.
     while check_seconds(found) > TOY_SECONDS and found.steps > 2:
-        # The steps grow no faster than the square of the time.
-        share = min(TOY_SECONDS / check_seconds(found), 0.5) ** 0.5
+        # The steps grow as a power of the time, between the first and the second.
+        share = 0.8 * (TOY_SECONDS / check_seconds(found)) ** 0.7
         found = _first_quick(_start_of(found.problem, share), choices, TOY_SECONDS)
     return found
 

@@ -81,5 +81,5 @@ def test_qutrits_take_the_states_and_observables_of_qutip():
     expected = pytest.approx(np.sin(np.sin(0.5)) ** 2, abs=2e-3)
     assert run(plan, ket, [number, "n[1]"]).expectations == {0: expected, "n[1]": expected}
     assert run(plan, "10", {"second": number}).expectations == {"second": expected}
-    with pytest.raises(InputError, match='stands for no level.*give "1,0"'):
+    with pytest.raises(InputError, match=r'stands for no level.*give "1,0"'):
         run(plan, 3)

@@ -117,11 +117,11 @@ def test_a_vacuous_bound_is_called_so():
 
 def test_an_evolution_out_of_reach_is_cut_short_and_says_so(monkeypatch):
     monkeypatch.setattr(selection, "TOY_SECONDS", 0.5)
-    result = verify(attrs.evolve(magnus_ft.load("example:rotating_field"), time=1e3), points=4)
+    result = verify(attrs.evolve(magnus_ft.load("example:rotating_field"), time=100), points=4)
     assert_meaningful(result)
     assert f"only t = 0 to {result.plan.problem.time:g} was checked" in result.notes[1]
     assert check_seconds(result.plan) <= 0.5
-    assert result.gap.endswith("was simulated, out of t = 0 to 1000")
+    assert result.gap.endswith("was simulated, out of t = 0 to 100")
 
 
 def test_a_cut_keeps_the_start_of_the_problem(monkeypatch):

@@ -112,7 +112,7 @@ def _states(
         # A forward sweep takes H at its start and a backward one at its end, as its adjoint must.
         times = left + (right - left) * _SWEEP_TIMES
         weights = np.repeat(instance.weights(times[::2], left, right), 2, axis=0)[1:-1]
-        angles, last = np.diff(times)[:, None] * weights, 0.0
+        angles, last = np.diff(times)[:, None] * weights, np.zeros(weights.shape[1])
         for sweep, own in enumerate(angles):
             first, *others = layers[:: -1 if sweep % 2 else 1]
             # Each sweep leaves its last layer to the next, which starts with the same.
