@@ -23,7 +23,7 @@ def exact_curves(instance: Instance, times: Sequence[float]) -> np.ndarray:
 
     >>> from magnus_ft import PauliSum, Problem
     >>> flip = Problem([("pi*t", "X0")], time=1)
-    >>> instance = Instance(flip, np.array([1, 0]), [PauliSum.parse("Z0")], "one spin")
+    >>> instance = Instance(flip, np.array([1, 0]), (PauliSum.parse("Z0"),), "one spin")
     >>> exact_curves(instance, [0, 1]).round(6).tolist()
     [[1.0], [-1.0]]
     """

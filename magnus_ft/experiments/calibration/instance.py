@@ -33,7 +33,7 @@ class Instance:
 
     problem: Problem
     state: np.ndarray = attrs.field(repr=False)
-    observables: tuple[PauliSum, ...] = attrs.field(converter=tuple)
+    observables: tuple[PauliSum, ...]
     label: str
 
     @property

@@ -79,6 +79,6 @@ def true_and_claimed(chain, spins, sizes, **options):
         true = schedule_means(found.plans[0], *given) - exact_means(chain.problem(spins), *given)
     else:
         real = chain.instance(spins)
-        exact = reference_for(real, [chain.time], chain.bias / 100).means
+        exact = reference_for(real, [chain.time], chain.bias / 10).means
         true = (schedule_curves(found.plans, real) - exact)[0]
     return np.abs(true), found.errors[0]
