@@ -12,7 +12,7 @@ import pytest
 import magnus_ft
 from magnus_ft import problem as problems
 from magnus_ft.analysis.model import model_of
-from magnus_ft.errors import InputError
+from magnus_ft.errors import InputError, InputWarning
 from magnus_ft.problem import PauliSum, Problem, from_matrix, from_qutip
 
 qt, qml = pytest.importorskip("qutip"), pytest.importorskip("pennylane")
@@ -152,3 +152,8 @@ def test_weights_below_the_tolerances_of_other_libraries_are_kept():
         expected = openfermion.get_sparse_operator(whole).toarray()
         assert np.allclose(problems.from_openfermion(make(1e-9), 1).hamiltonian(0) * 1e9, expected)
         assert not problems.from_openfermion([make(0)], 1).hamiltonian(0).any()
+
+
+def test_samples_that_are_extended_are_warned_of():
+    with pytest.warns(InputWarning, match="1e-06 short.*with that extension"):
+        Problem([(problems.samples([0, 0.999999], [0, 1]), "X0")], time=1)

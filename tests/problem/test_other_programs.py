@@ -151,6 +151,9 @@ def test_pulsers_json_directly_and_in_a_problem_file(tmp_path):
     assert load(tmp_path / "p.toml") == from_pulser(sequence, frame=True)
     with pytest.raises(InputError, match="unknown key 'c6'"):
         load(tmp_path / "s.json", overrides={"c6": 1})
+    (tmp_path / "s.json").write_text((tmp_path / "s.json").read_text().replace("7.0", "NaN", 1))
+    with pytest.raises(InputError, match="position of an atom is not finite"):
+        load(tmp_path / "s.json")
     (tmp_path / "s.json").write_text('{"register": [], "channels": {}, "operations": []}')
     with pytest.raises(InputError, match="Pulser cannot read"):
         load(tmp_path / "s.json")

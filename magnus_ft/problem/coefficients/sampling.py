@@ -16,6 +16,9 @@ from magnus_ft.support.faults import Faults, real_array, shown, suggestion
 
 INTERPOLATIONS = ("hold", "linear", "cubic")
 
+# The relative rounding of a time that was computed in doubles.
+_COMPUTED = 1e-12
+
 
 def samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") -> Value:
     """The coefficient through some samples, on an even or uneven grid.
@@ -119,10 +122,17 @@ def check_coverage(knots: Array, span: Span, ends: tuple[str, str] = ("", "")) -
 
 
 def left_out(coefficients: Iterable[Coefficient], span: Span) -> str | None:
-    """A warning if the samples in `coefficients` run past `span` by more than rounding."""
+    """A warning if the samples in `coefficients` run past `span`, or have to be extended to it."""
     grids = [n.knots for each in coefficients for n in each.walk() if isinstance(n, Piecewise)]
     first = min((float(knots[0]) for knots in grids), default=span.start)
     last = max((float(knots[-1]) for knots in grids), default=span.stop)
+    gap = max((max(each[0] - span.start, span.stop - each[-1]) for each in grids), default=0)
+    if gap > _COMPUTED * span.largest_time:
+        return (
+            f"Some samples fall {gap:.2g} short of the interval {span}, so their end piece is "
+            "extended, and the error bound is for H with that extension. Give the times with more "
+            "digits to avoid this."
+        )
     if max(span.start - first, last - span.stop) <= PRINTED * span.time:
         return None
     return (

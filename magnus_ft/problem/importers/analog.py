@@ -202,6 +202,10 @@ def _braket_fields(root: _JsonValue) -> _Fields:
             fields[name] = drive[key]["time_series"]
     # The second key is the older name of the first.
     present = [key for key in local_keys if hamiltonian.has(key) and hamiltonian[key].value]
+    if len(present) == 2 and hamiltonian[present[0]].value != hamiltonian[present[1]].value:
+        raise InputError(
+            f"hamiltonian: {' and '.join(present)} are one field, but differ; keep one"
+        )
     shifts = [shift["magnitude"] for key in present[:1] for shift in hamiltonian[key].items()]
     return fields, [(shift["time_series"], shift["pattern"]) for shift in shifts]
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -86,6 +86,8 @@ def from_pulser(
             f"{first + time:g}; give start and time in microseconds, within the sequence"
         )
     positions = np.array([np.asarray(place) for place in sequence.register.qubits.values()])
+    if not np.isfinite(positions).all():
+        raise InputError("register: the position of an atom is not finite; correct it")
     interaction = interactions(positions, sequence.device.interaction_coeff, cutoff)
     terms = _merged(_drives(sampled, atoms))
     if interaction.terms and not frame:
@@ -110,10 +112,21 @@ def parse_pulser(document: Table) -> "pulser.Sequence":
         return Sequence.from_abstract_repr(json.dumps(document))
     # Pulser and the validators of its schema raise many kinds of error.
     except Exception as error:
-        cause = str(error).strip().partition("\n")[0][:200]
         raise InputError(
-            f"Pulser cannot read this sequence ({cause}); save it again with to_abstract_repr()"
+            f"Pulser cannot read this sequence ({_cause(error)}); save it again with "
+            "to_abstract_repr()"
         ) from error
+
+
+def _cause(error: BaseException) -> str:
+    """A schema's error quotes the whole file, so this finds a fault of the form that fits best."""
+    while error.__cause__:
+        error = error.__cause__
+    while inner := getattr(error, "context", None):
+        faults = Counter(each.relative_schema_path[0] for each in inner)
+        error = min(inner, key=lambda e: (faults[e.relative_schema_path[0]], -len(e.absolute_path)))
+    place = f"at {error.json_path}, " if hasattr(error, "json_path") else ""
+    return place + str(error).strip().partition("\n")[0][-150:]
 
 
 def _drives(sampled: "SequenceSamples", atoms: list[str]) -> Iterator[tuple[Array, PauliSum]]:
