@@ -12,7 +12,9 @@ import attrs
 import numpy as np
 import qualtran
 from qualtran import AddControlledT, Bloq, CtrlSpec, QBit, Register, Signature
+from qualtran.bloqs.arithmetic import HammingWeightCompute
 from qualtran.bloqs.data_loading import QROM
+from qualtran.bloqs.data_loading.qroam_clean import QROAMCleanAdjointWrapper
 from qualtran.bloqs.mcmt import And
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.resource_counting import (
@@ -24,8 +26,8 @@ from qualtran.resource_counting import (
     get_cost_value,
 )
 
-from bloqs.framework import Builder, Controlled, Registers, Routine, Size, Wires, gates
-from bloqs.framework.flatten import program_of
+from bloqs.framework import Builder, Controlled, Registers, Routine, Size, Wires, gates, width
+from bloqs.framework.flatten import program_of, work_qubits
 from bloqs.framework.program import Program, register_bits
 from bloqs.oracles.external import OpaqueGate
 from bloqs.primitives.bitwise import is_zero
@@ -201,9 +203,20 @@ def _has_cost(bloq: Bloq) -> bool:
     return True
 
 
+def declared_width(bloq: Bloq) -> Size:
+    """The `width` of `bloq`, but with a long table of the user's taken at its word."""
+    return width(bloq) if isinstance(bloq, Routine) else register_bits(bloq) + _borrowed(bloq)
+
+
 @lru_cache(maxsize=4096)
 def _borrowed(bloq: Bloq) -> Size:
     """Qualtran's `QubitCount` would decompose each table, even one that states its own count."""
+    if isinstance(bloq, qualtran.Adjoint):
+        return _borrowed(bloq.subbloq)
+    if isinstance(bloq, QROAMCleanAdjointWrapper):
+        return _borrowed(bloq.qroam_clean)
+    if isinstance(bloq, HammingWeightCompute):
+        return work_qubits(bloq)
     own, stated = register_bits(bloq), bloq.my_static_costs(QubitCount())
     if stated is not NotImplemented:
         return max(0, stated - own)

@@ -155,6 +155,18 @@ def _model(problem: Problem, tolerance: float) -> Model:
     )
 
 
+def check_epsilons(problem: Problem, error: float) -> None:
+    """Refuses a target `error` that the block encodings of `problem` use up by themselves."""
+    rough = {n: term for n, term in enumerate(problem.terms, start=1) if term.operator.epsilon}
+    if rough and (least := model_of(problem, error).input_error) >= error:
+        listed = ", ".join(f"{each.operator.epsilon:.3g} in term {n}" for n, each in rough.items())
+        raise InputError(
+            f"error is {error:g}, but the block encodings alone add {least:.2g}, as epsilon is "
+            f"{listed}. Raise the error or their precision, or state epsilon = 0 to simulate the "
+            "operators as they are encoded."
+        )
+
+
 def _area(coefficient: Coefficient, time: float) -> float:
     """A bound on the integral of its absolute value."""
     cells = enclose(coefficient, time, 256)

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from magnus_ft import BlockOperator, OracleCost, Problem
+from magnus_ft import BlockOperator, InputError, OracleCost, Problem
 from magnus_ft.analysis.bounds.certified import certified_bound
-from magnus_ft.analysis.model import model_of
+from magnus_ft.analysis.model import check_epsilons, model_of
 from tests.block_terms import toys
 from tests.block_terms.soundness import magnus_errors, nested_norm, random_problem
 
@@ -66,3 +66,6 @@ def test_epsilon_is_charged_over_time_and_loosens_a_stated_norm():
     problem = Problem([("-t", rough), (1, "X0")], time=2, commutator_norms={"1,2": 0})
     assert 2e-3 <= model_of(problem).input_error <= 2.02e-3
     assert table_of(problem, 2)[0, 1] == pytest.approx(2e-3)
+    check_epsilons(problem, 3e-3)
+    with pytest.raises(InputError, match=r"alone add 0\.002, as epsilon is 0\.001 in term 1"):
+        check_epsilons(problem, 1e-3)

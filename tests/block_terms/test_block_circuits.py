@@ -29,7 +29,7 @@ from bloqs.framework.flatten import program_of
 from bloqs.oracles.block_matrix import block_matrix
 from bloqs.oracles.block_term import BlockTerm, StatedEncoding
 from bloqs.oracles.constant import ConstantHamT
-from bloqs.oracles.foreign_calls import ForeignCall
+from bloqs.oracles.foreign_calls import ForeignCall, declared_width
 from bloqs.oracles.harmonic import HarmonicEncoding
 from bloqs.oracles.qualtran_encodings import own_alpha, own_epsilon
 from bloqs.primitives.draw import AliasDraw, RotationDraw
@@ -162,4 +162,5 @@ def test_the_qubits_of_hypercontraction_are_counted_without_decomposing_its_tabl
     assert term.without_circuit is not None
     assert width(term) > walk.prepare.signature.n_qubits() + 4
     halves = (walk.prepare, walk.prepare.adjoint(), walk.block_encoding.select)
+    assert max(map(declared_width, halves)) < width(term)
     assert tally(term).t_count == sum(tally(each).t_count for each in halves)

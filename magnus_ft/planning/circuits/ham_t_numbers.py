@@ -108,6 +108,7 @@ class OracleCompiler:
             fit_error=design.fit_error,
             most_rotations=design.most_rotations,
             keep_bitsize=design.keep_bitsize,
+            by_differences=design.by_differences,
             weights=((0,) * len(self._atoms),) * self._rows,
             pieces=Pieces(zeros, zeros, (1,) * self._rows) if self._has_pieces else None,
             carriers=tuple((0,) * (3 if phase[2] else 2) for phase in self._phases),

@@ -84,7 +84,7 @@ class OracleSource:
                     excess = 4 * rounding * float(design.alpha) * enclosed.time / tolerance
                     more_bits = max(0, math.ceil(math.log2(excess)))
                     design = attrs.evolve(design, keep_bitsize=1 + more_bits)
-                yield design
+                yield attrs.evolve(design, by_differences=True)
 
     def error(self, design: OracleDesign, steps: int, points: int) -> float:
         """A bound on the distance of `design` from H, at all `points` of all `steps`."""
