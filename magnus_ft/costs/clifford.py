@@ -42,7 +42,17 @@ class CliffordCount(NamedTuple):
 
 def clifford_count(bloq: Bloq) -> CliffordCount:
     """Count the gates of `bloq`, in a time that is bounded however many steps it has."""
-    return _count(bloq, _STEPS_IF_SMALL if tally(bloq).gates <= MOST_GATES else _STEPS_IF_LARGE)
+    most_steps = _STEPS_IF_SMALL if tally(bloq).gates <= MOST_GATES else _STEPS_IF_LARGE
+    gates, has_every_step = _count(bloq, most_steps)
+    return CliffordCount(gates, has_every_step and not has_unknown_gates(bloq))
+
+
+@lru_cache(maxsize=65536)
+def has_unknown_gates(bloq: Bloq) -> bool:
+    """Whether some part of `bloq` is known only by a matrix, a cost or a call graph."""
+    if callees := _callees(bloq):
+        return any(has_unknown_gates(callee) for callee, _ in callees)
+    return isinstance(bloq, OpaqueGate) or bool(callees_of(bloq))
 
 
 @lru_cache(maxsize=65536)
@@ -54,7 +64,7 @@ def typical_cliffords(blank: Bloq) -> float:
     elif isinstance(table, GridLookup) and table.is_empty:
         empty_bits = table.hot_bitsize * sum(1 + 2 * len(bit.products) for bit in table.bits)
     if not (callees := _callees(blank)):
-        return _declared(blank).gates + _CNOTS_PER_BIT * empty_bits
+        return _declared(blank) + _CNOTS_PER_BIT * empty_bits
     below = sum(times * typical_cliffords(callee) for callee, times in callees)
     return below + _CNOTS_PER_BIT * empty_bits
 
@@ -62,7 +72,7 @@ def typical_cliffords(blank: Bloq) -> float:
 @lru_cache(maxsize=65536)
 def _count(bloq: Bloq, most_steps: int) -> CliffordCount:
     if not (callees := _callees(bloq)):
-        return _declared(bloq)
+        return CliffordCount(_declared(bloq), True)
     below = [(_count(callee, most_steps), times) for callee, times in callees]
     gates = sum(count.gates * times for count, times in below)
     is_exact = all(count.is_exact for count, _ in below)
@@ -108,11 +118,11 @@ def _callees(bloq: Bloq) -> list[tuple[Bloq, Size]]:
 
 
 @lru_cache(maxsize=4096)
-def _declared(bloq: Bloq) -> CliffordCount:
+def _declared(bloq: Bloq) -> int:
     """The count of a gate, or what the call graph says of a Bloq whose circuit is not known."""
     if callees := callees_of(bloq):
-        return CliffordCount(sum(_declared(each).gates * int(n) for each, n in callees), False)
+        return sum(_declared(callee) * int(times) for callee, times in callees)
     counts = get_cost_value(bloq, QECGatesCost())
     # Qualtran gives the adjoint of And a measurement and a Clifford, which we count as part of it.
     is_free = register_bits(bloq) < 2 or counts.measurement
-    return CliffordCount(0 if is_free else int(counts.clifford), not isinstance(bloq, OpaqueGate))
+    return 0 if is_free else int(counts.clifford)

@@ -75,11 +75,10 @@ def plans_table(estimate: EstimateSummary) -> Table:
 def circuits_table(plans: Sequence[PlanSummary], leading: Sequence[Column] = ()) -> Table:
     """What else it takes to state each of `plans` in a paper, after any `leading` columns."""
     note = "Cliffords are two-qubit gates, and depth is an upper bound on the non-Clifford layers."
-    if not all(plan.cost.clifford_is_exact for plan in plans):
-        note += (
-            ' A count marked "about" is scaled up from a few steps, or lacks the gates of a Bloq '
-            "whose circuit is not known."
-        )
+    if any(plan.has_unknown_gates for plan in plans):
+        note += " A Bloq with no circuit has unknown Cliffords; the rest may come from a few steps."
+    if not all(plan.cost.clifford_is_exact or plan.has_unknown_gates for plan in plans):
+        note += ' A count after "about" is scaled up from a few steps.'
     return Table(
         "The circuits" if len(plans) > 1 else "The circuit",
         [

@@ -31,6 +31,7 @@ class PlanSummary:
         label: The kind of circuit in words, such as "sort-free Magnus circuit".
         errors: The bound on each source of error by its name, and last their `total`.
         evidence: How the error is known: `proved`, `measured` or `uncertified`.
+        has_unknown_gates: Whether part of the circuit is known only by a matrix or a cost.
         has_free_oracle: Whether HAM-T is one matrix gate, which the cost leaves out.
         has_stated_oracle: Whether HAM-T is known only by a cost that the user gave.
         segments: The JSON entry of each segment. It is empty if the plan is not cut up.
@@ -53,6 +54,7 @@ class PlanSummary:
     label: str
     errors: Mapping[str, float]
     evidence: str
+    has_unknown_gates: bool
     has_free_oracle: bool
     has_stated_oracle: bool
     segments: Sequence[Mapping[str, Any]]
@@ -105,8 +107,10 @@ class PlanSummary:
 
     @property
     def cliffords(self) -> str:
-        """The two-qubit Clifford gates, to three digits after "about" unless they are exact."""
+        """The two-qubit Clifford gates, with a word that says how the count falls short."""
         gates = self.cost.clifford or 0
+        if self.has_unknown_gates:
+            return f"{count(gates, below=1e3)} + unknown"
         return count(gates) if self.cost.clifford_is_exact else f"about {count(gates, below=1e3)}"
 
     def __str__(self) -> str:
@@ -118,7 +122,7 @@ class PlanSummary:
             "oracle": self.oracle_style
             and f"{self.oracle_style}, {counted(cost.queries or 0, 'call')}",
             "cost": self.price,
-            "Cliffords": f"{self.cliffords} on two qubits",
+            "Cliffords": f"{self.cliffords} two-qubit gates",
             "depth": f"at most {counted(cost.depth or 0, 'layer')} of non-Clifford gates",
             "error": f"{error} in {self.cost_model.distance}, {self.evidence}{missed}",
         }

@@ -33,7 +33,7 @@ def test_help_imports_nothing_slow(command):
         ("time = 1\n" + TERM.format("1/(t - 0.123456789)", "X0"), "", "t = 0.1234"),
         ("time = -1\n" + TERM.format("t", "X0"), "", "time"),
         ("time = 1\n" + TERM.format("t", "X0"), "--error -0.1", "error is -0.1"),
-        ("time = 1\n" + TERM.format("t", "X0"), "--error 1e-20", "floating point"),
+        ("time = 1\n" + TERM.format("t", "X0"), "--error 1e-24", "floating point"),
         ("time = 1\n" + TERM.format("t", "X0"), "--steps many", "--steps"),
         ("time = 1\n" + TERM.format("t", "X0"), "--set w", "w=5"),
         ("time = 1\n" + TERM.format("t", "X0"), "--set w=5", "no such parameter"),

@@ -127,7 +127,8 @@ def test_rotations_on_separate_qubits_share_a_layer():
 
 
 def test_an_oracle_with_no_circuit_makes_the_count_inexact():
-    assert not magnus_ft.load_plan(SAVED / "stated.plan.json").cost.clifford_is_exact
+    plan = magnus_ft.load_plan(SAVED / "stated.plan.json")
+    assert not plan.cost.clifford_is_exact and "+ unknown" in str(plan)
 
 
 def test_neither_is_counted_until_it_is_read(monkeypatch):

@@ -29,7 +29,7 @@ RAMP = Problem([("t", "X0"), (1, "Z0")], time=1, title=AWKWARD, parameters={"a":
 @pytest.fixture(scope="module")
 def full(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
-    options = {"order": "1-2", "error": 1e-2, "errors": [0.1, 1e-20], "source": [AWKWARD]}
+    options = {"order": "1-2", "error": 1e-2, "errors": [0.1, 1e-24], "source": [AWKWARD]}
     return magnus_ft.report(RAMP, path, **options), path
 
 
@@ -55,7 +55,7 @@ def test_it_opens_with_the_recommendation_and_has_every_section(full):
     assert "Left out, floquet: " in prose(made.html)
     assert made.headline.best.scheme in attached(made.html, "circuits.csv")
     assert attached(made.html, "frontier.csv").startswith("factories,logical qubits")
-    assert "No plan was found at 1e-20" in prose(made.html)
+    assert "No plan was found at 1e-24" in prose(made.html)
 
 
 def test_it_carries_its_problem_and_its_tables(full):
@@ -68,7 +68,7 @@ def test_it_carries_its_problem_and_its_tables(full):
 
 def test_no_plot_holds_the_users_words(full):
     plots = re.findall(r"data:image/svg\+xml;base64,([^\"]*)", full[0].html)
-    assert len(plots) == 5 * 2 + 1
+    assert len(plots) == 6 * 2 + 1
     for svg in map(base64.b64decode, plots):
         assert ElementTree.fromstring(svg).tag.endswith("svg") and b"alert" not in svg
 

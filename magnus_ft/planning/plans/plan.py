@@ -15,6 +15,7 @@ from bloqs.evolution.product import BlockProduct
 from bloqs.framework import BlockEncodingRoutine, Controlled, Routine, width
 from bloqs.framework.to_cirq import to_circuit
 from magnus_ft.analysis.model import Model, model_of
+from magnus_ft.costs.clifford import has_unknown_gates
 from magnus_ft.costs.rollup import Cost, cost_model_of, cost_of
 from magnus_ft.costs.synthesis import CostModel
 from magnus_ft.costs.tally import MOST_GATES, tally
@@ -262,6 +263,7 @@ class Plan:
             label=self.builder.label,
             errors={**attrs.asdict(self.error), "total": self.error.total},
             evidence="proved" if self.certified else unproved,
+            has_unknown_gates=has_unknown_gates(self.bloq),
             has_free_oracle=has_oracle and self.oracle == "exact",
             has_stated_oracle=has_oracle and isinstance(self.oracle, OracleCost),
             segments=[segment.to_dict(self.problem.start) for segment in self.parts],
