@@ -165,12 +165,19 @@ def _from_function(function: Opaque, span: Span | None) -> Value:
     if span is None:
         return function
     formula = formula_of(function, span)
-    times = probe_times(parts_of(formula)[1] if formula else function, span)
-    if not function.complex_values(times).imag.any():
+    imag = parts_of(formula)[1] if formula else ZERO
+    is_complex = function.complex_values(
+        probe_times(imag if formula else function, span)
+    ).imag.any()
+    if not is_complex and imag == ZERO:
         return function
     inner = function.function
-    parts = (RealOrImaginary(inner, name_of(inner), part) for part in ("real", "imag"))
-    return ComplexCoefficient(*(attrs.evolve(function, function=part) for part in parts))
+    real, sampled = (
+        attrs.evolve(function, function=RealOrImaginary(inner, name_of(inner), part))
+        for part in ("real", "imag")
+    )
+    # An imaginary part that no sample shows may be a brief loss, which its formula will reveal.
+    return ComplexCoefficient(real, sampled if is_complex else imag)
 
 
 def as_operator(

@@ -95,8 +95,11 @@ def test_a_weak_loss_beside_a_large_frequency_is_refused(frequency):
 def test_a_loss_too_small_or_too_brief_to_refuse_is_charged():
     slight = Problem([("1e10 - 1e-7j", "Z0")], time=2)
     assert model_of(slight).input_error == pytest.approx(2e-7)
-    brief = Problem([("1 - 1e3j*exp(-(1e7*(t - 0.123456))^2)", "Z0")], time=1)
-    assert model_of(brief).input_error >= 1e-4 * math.pi**0.5
+    for brief in (
+        "1 - 1e3j*exp(-(1e7*(t - 0.123456))^2)",
+        lambda t: 1 - 1e3j * np.exp(-((1e7 * (t - 0.123456)) ** 2)),
+    ):
+        assert model_of(Problem([(brief, "Z0")], time=1)).input_error >= 1e-4 * math.pi**0.5
 
 
 def test_conjugates_that_are_written_differently_are_proved_to_cancel():
