@@ -6,8 +6,10 @@ import math
 from fractions import Fraction
 
 import cirq
+import mpmath
 import numpy as np
 import pytest
+import scipy.linalg
 
 import magnus_ft
 from magnus_ft import problem as problems
@@ -78,6 +80,23 @@ def test_at_any_scale_the_charge_covers_what_an_importer_changed(power, tmp_path
                 missing[label] -= term.coefficient.value * Fraction(weight)
         difference = sum(float(weight) * dense(label) for label, weight in missing.items())
         assert np.linalg.norm(difference, 2) / scale <= model.input_error * (1 + 1e-9) < 1e-4
+
+
+@pytest.mark.parametrize("power", [-12, -4, 5, 12])
+def test_at_any_scale_a_driven_circuit_is_within_its_bound_with_its_phase(power):
+    rng, scale = np.random.default_rng(power + 12), 10.0**power
+    time, rate, drive = 1 / scale, *(scale * rng.uniform(0.5, 2, 2))
+    high, low = scale * (10 ** rng.uniform(9, 11) + rng.normal(size=2))
+    rotating = {"coefficient": f"exp(-1j*{rate}*t)", "operator": [[0, drive], [0, 0]]}
+    problem = from_matrix([np.diag([high, low]), rotating | {"add_conjugate": True}], time)
+    chosen = magnus_ft.plan(problem, error=1e-4, method="trotter", order=2)
+    # In the frame that turns with the drive, H is constant.
+    with mpmath.workdps(40):
+        phase = complex(mpmath.expj(-(mpmath.mpf(high) + low) / 2 * time))
+    turned = scipy.linalg.expm(-1j * time * ((high - low - rate) / 2 * Z + drive * X))
+    exact = phase * scipy.linalg.expm(-0.5j * rate * time * Z) @ turned
+    distance = np.linalg.norm(magnus_ft.run(chosen, "0").state - exact[:, 0])
+    assert distance <= chosen.error.total <= 1e-4
 
 
 @pytest.mark.parametrize("frequency", [2 * np.pi * 9.19e9, 2 * np.pi * 5e14])

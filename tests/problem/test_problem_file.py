@@ -117,6 +117,7 @@ def test_scaled_samples_on_a_carrier(read, tmp_path):
     assert coefficient(2.0) == pytest.approx(-3 * math.pi * math.cos(6))
 
 
+@pytest.mark.filterwarnings("ignore:Some samples fall")
 def test_samples_may_miss_the_end_by_rounding_only(read, tmp_path):
     (tmp_path / "p.csv").write_text("0,0\n3,1\n6.28318,1\n")
     assert read(sampled('"2*pi"')).terms[0].coefficient(2 * math.pi) == 1

@@ -16,8 +16,8 @@ from magnus_ft.support.faults import Faults, real_array, shown, suggestion
 
 INTERPOLATIONS = ("hold", "linear", "cubic")
 
-# The relative rounding of a time that was computed in doubles.
-_COMPUTED = 1e-12
+# The relative rounding of a time that was computed in doubles, as by adding up many steps.
+_COMPUTED = 1e-9
 
 
 def samples(times: ArrayLike, values: ArrayLike, interpolation: str = "linear") -> Value:
@@ -104,7 +104,7 @@ def check_coverage(knots: Array, span: Span, ends: tuple[str, str] = ("", "")) -
     """
     first, second, next_to_last, last = knots[[0, 1, -2, -1]].tolist()
     faults = Faults()
-    margin = max(1e-9 * span.time, PRINTED * abs(span.start))
+    margin = max(_COMPUTED * span.time, PRINTED * abs(span.start))
     if first - span.start > min(margin, 0.01 * (second - first)):
         faults.add(
             ends[0],
@@ -126,6 +126,11 @@ def left_out(coefficients: Iterable[Coefficient], span: Span) -> str | None:
     grids = [n.knots for each in coefficients for n in each.walk() if isinstance(n, Piecewise)]
     first = min((float(knots[0]) for knots in grids), default=span.start)
     last = max((float(knots[-1]) for knots in grids), default=span.stop)
+    if max(span.start - first, last - span.stop) > PRINTED * span.time:
+        return (
+            f"The samples run from t = {first:g} to {last:g}, but the problem runs only over "
+            f"{span}, so the rest is left out. To use them all, set {_setting(first, last)}."
+        )
     gap = max((max(each[0] - span.start, span.stop - each[-1]) for each in grids), default=0)
     if gap > _COMPUTED * span.largest_time:
         return (
@@ -133,12 +138,7 @@ def left_out(coefficients: Iterable[Coefficient], span: Span) -> str | None:
             "extended, and the error bound is for H with that extension. Give the times with more "
             "digits to avoid this."
         )
-    if max(span.start - first, last - span.stop) <= PRINTED * span.time:
-        return None
-    return (
-        f"The samples run from t = {first:g} to {last:g}, but the problem runs only over {span}, "
-        f"so the rest is left out. To use them all, set {_setting(first, last)}."
-    )
+    return None
 
 
 def _setting(first: float, last: float) -> str:
