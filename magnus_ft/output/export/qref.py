@@ -8,7 +8,8 @@ from typing import Any
 from qualtran import Bloq
 from qualtran.resource_counting import get_bloq_callee_counts
 
-from bloqs.framework import Routine, width
+from bloqs.framework import Routine
+from bloqs.oracles.foreign_calls import declared_width
 from magnus_ft.costs.rollup import tally
 from magnus_ft.costs.synthesis import UNITARY, CostModel
 
@@ -42,7 +43,10 @@ def _routine(bloq: Bloq, model: CostModel) -> dict[str, Any]:
     return {
         "name": _name(bloq),
         "meta": {"registers": {each.name: each.total_bits() for each in bloq.signature}},
-        "resources": [*([] if children else resources), _resource("qubits", "qubits", width(bloq))],
+        "resources": [
+            *([] if children else resources),
+            _resource("qubits", "qubits", declared_width(bloq)),
+        ],
         "children": _with_distinct_names(children),
     }
 

@@ -14,6 +14,7 @@ from bloqs.evolution.product import Evolution, Steps
 from bloqs.evolution.qsvt import QsvtExponential, QsvtHalfExponential
 from bloqs.framework import unwrap, width
 from bloqs.magnus.paper import PaperGenerator, PaperTerm
+from bloqs.oracles.foreign_calls import CostOnly, ForeignCall
 from bloqs.oracles.interface import HamT
 from bloqs.primitives.permutations import DescentCounter, DirectSampler, FactorialProduct, SwapUp
 from bloqs.primitives.sorting import SortingNetwork
@@ -40,6 +41,8 @@ PAPER_NAMES: dict[type, str] = {
 
 # What a graph shows however little it costs.
 LANDMARKS = frozenset(PAPER_NAMES)
+
+_WRAPPERS = (Steps, ForeignCall, CostOnly)
 
 
 @frozen
@@ -164,10 +167,10 @@ def segment_captions(subject: Circuit) -> dict[Bloq, str]:
 
 @lru_cache(maxsize=8192)
 def _callees(bloq: Bloq) -> Counter[Bloq]:
-    """A run of steps, or `bloq` itself with a control less, is only nesting, and gets no box."""
+    """A wrapper, or `bloq` itself with a control less, is only nesting, and gets no box."""
     found: Counter[Bloq] = Counter()
     for callee, times in callees_of(bloq):
-        is_nesting = isinstance(unwrap(callee), Steps) or unwrap(callee) == unwrap(bloq)
+        is_nesting = isinstance(unwrap(callee), _WRAPPERS) or unwrap(callee) == unwrap(bloq)
         inner = (is_nesting and _callees(callee)) or {callee: 1}
         found.update({each: int(times) * count for each, count in inner.items()})
     return found

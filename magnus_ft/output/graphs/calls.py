@@ -4,8 +4,8 @@ import numbers
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from bloqs.framework import width
 from bloqs.magnus.paper import PaperTerm
+from bloqs.oracles.foreign_calls import declared_width
 from magnus_ft.costs.rollup import Circuit, cost_model_of
 from magnus_ft.costs.synthesis import T_PER_TOFFOLI, CostModel
 from magnus_ft.display.notation import count, counted, percent
@@ -150,7 +150,7 @@ def _shared_out(
 
 def _box(branch: Branch, root: Branch, is_open: bool, has_calls: bool, callees: list[Box]) -> Box:
     share = branch.t_count / (root.t_count or 1)
-    qubits = _span(int(width(form)) for form in branch.calls)
+    qubits = _span(int(declared_width(form)) for form in branch.calls)
     return Box(
         name=_repeated(branch),
         caption=branch.caption,
