@@ -5,9 +5,12 @@ import pickle
 import re
 from pathlib import Path
 
+import cirq
 import numpy as np
 import pytest
+import scipy.io
 
+from magnus_ft import problem as problems
 from magnus_ft.errors import InputError
 from magnus_ft.problem import from_pennylane, from_pulser, from_qutip, load, rydberg_array
 
@@ -182,3 +185,29 @@ def test_a_foreign_file_is_named_with_the_way_in(tmp_path, name, content, messag
     (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
     with pytest.raises(InputError, match=message):
         load(tmp_path / name)
+
+
+def test_the_advice_for_foreign_files_leads_to_their_hamiltonians(tmp_path):
+    qt, openfermion = pytest.importorskip("qutip"), pytest.importorskip("openfermion")
+    x = np.array([[0, 1], [1, 0]])
+    scipy.io.savemat(tmp_path / "h.mat", {"H": x})
+    cirq.to_json(cirq.PauliSum.wrap(cirq.X(cirq.LineQubit(0))), tmp_path / "cirq.json")
+    (tmp_path / "matrix.json").write_text(json.dumps(x.tolist()))
+    (tmp_path / "h.pickle").write_bytes(pickle.dumps(qt.sigmax()))
+    readers = {
+        "h.mat": lambda path: scipy.io.loadmat(path)["H"],
+        "cirq.json": cirq.read_json,
+        "matrix.json": lambda path: json.loads(path.read_text()),
+        "h.pickle": lambda path: pickle.loads(path.read_bytes()),
+    }
+    for name, read in readers.items():
+        with pytest.raises(InputError) as refusal:
+            load(tmp_path / name)
+        importer = getattr(problems, re.search(r"\bfrom_[a-z]+", str(refusal.value))[0])
+        assert np.array_equal(importer(read(tmp_path / name), 1).hamiltonian(0), x)
+
+    position = openfermion.QuadOperator("q0", 2**0.5)
+    with pytest.raises(InputError, match=r"get_boson_operator\(operator\), with levels"):
+        problems.from_openfermion(position, 1)
+    bosons = openfermion.get_boson_operator(position)
+    assert np.allclose(problems.from_openfermion(bosons, 1, levels=2).hamiltonian(0), x)
