@@ -127,11 +127,16 @@ def test_the_extrapolated_figure_covers_the_true_bias(chain, spins):
     assert (true <= claimed).all() and chain.bias / 3 < claimed.max() <= chain.bias
 
 
-def test_an_error_that_vanishes_at_the_end_by_chance_is_not_trusted():
-    """With 24 steps the error at the end is near 1e-3 on these sizes, and 4e-3 on 100 spins."""
+def test_the_error_is_the_largest_along_the_way_and_not_that_at_the_end():
     chain = DRIVEN._replace(time=12.0, observables=("X[i]/n for i in range(n)",))
+    calibration = chain.calibration(100, [8, 10], method="trotter", order=4, steps=24)
+    found, small = calibration.plans([0.1], 1e-4), chain.instance(10)
+    own = magnus_ft.plan(small.problem, method="trotter", order=4, steps=24)
+    assert own.design.scheme == found.plans[0].design.scheme
+    at_the_end = abs(schedule_curves([own], small) - exact_curves(small, [12]))
+    assert found.by_size[-1].errors > 2 * at_the_end
     with pytest.raises(NoFigure, match="With 24 steps"):
-        chain.calibration(100, [10, 12], method="trotter", order=4, steps=24).plans([3e-3], 1e-4)
+        calibration.plans([3e-3], 1e-4)
 
 
 def test_more_steps_must_pass_too():
