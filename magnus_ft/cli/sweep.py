@@ -35,6 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--workers", type=whole_number, default=1, metavar="N", help="processes (default 1)"
     )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="plan on a Dask cluster, as in tcp://HOST:8786"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -42,12 +45,17 @@ def run(arguments: argparse.Namespace) -> int:
     over, path = _over(arguments.over), arguments.output
     if arguments.workers < 1:
         raise InputError(f"--workers is {arguments.workers}. Give 1 or more.")
+    if arguments.workers > 1 and arguments.scheduler is not None:
+        raise InputError("Both --workers and --scheduler say where to plan. Give one of them.")
     from magnus_ft.planning.sweep import Sweep
 
     work = Sweep(arguments.file, over, path, overrides(arguments), planning_options(arguments))
-    kept = len(work.outcomes)
+    kept, lost = len(work.outcomes), None
     try:
-        _run(work, min(arguments.workers, len(work.pending), multiprocessing.cpu_count()))
+        if arguments.scheduler is not None and work.pending:
+            lost = work.run_on_cluster(arguments.scheduler)
+        else:
+            _run(work, min(arguments.workers, len(work.pending), multiprocessing.cpu_count()))
     except KeyboardInterrupt:
         if path is not None:
             print(f"magnus-ft: run the same command again to resume {path}.", file=sys.stderr)
@@ -61,6 +69,9 @@ def run(arguments: argparse.Namespace) -> int:
         print(work.csv(), end="")
     else:
         print(f"Wrote {path}: {len(work.points) - kept:,} planned, {kept:,} already there.")
+    if lost:
+        resume = f" Run the same command again to resume {path}." if path else ""
+        raise InputError(f"{lost} {len(messages):,} points are not planned.{resume}")
     if messages:
         failed = f"{len(messages):,} of {len(work.points):,} points failed"
         print(f"magnus-ft: {failed}; see the message column. {messages[0]}", file=sys.stderr)

@@ -1,22 +1,25 @@
 """Planning the points of a sweep, here or on an executor, and keeping each as it finishes."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from pathlib import Path
 
 import pandas as pd
 
 from magnus_ft.errors import InputError
 from magnus_ft.planning.sweep import csv_file
+from magnus_ft.planning.sweep.cluster import connected, explained
 from magnus_ft.planning.sweep.points import Point, Source, points_of
 from magnus_ft.planning.sweep.rows import COLUMNS, Outcome, failure, headings, outcome_at
-from magnus_ft.support.faults import shown
+from magnus_ft.support.faults import shown, warn
 from magnus_ft.support.progress import progress
 from magnus_ft.support.writing import check_writable, write_whole
 
 # These can be missing in a row, without turning counts into floats.
 _DTYPES = {int: "Int64", float: "float64", bool: "boolean", str: "string"}
+
+_SECONDS_BETWEEN_CHECKS = 1.0
 
 
 def sweep(
@@ -25,6 +28,7 @@ def sweep(
     path: str | os.PathLike[str] | None = None,
     *,
     executor: Executor | None = None,
+    scheduler: str | None = None,
     overrides: Mapping[str, float] | None = None,
     **options: object,
 ) -> pd.DataFrame:
@@ -37,6 +41,8 @@ def sweep(
         over: Values for each name: `T`, a parameter, or a keyword of `plan` such as `error`.
         path: A CSV file that is saved after each point. The same sweep resumes from it.
         executor: object `concurrent.futures` executor. By default the points run here, in turn.
+        scheduler: The address of a Dask scheduler, whose workers plan the points. If the cluster
+            is lost, the points that are left say so in their `message`.
         overrides: Fixed values for other parameters.
         options: Fixed keywords of `plan`.
 
@@ -44,15 +50,21 @@ def sweep(
         A table with the swept values, and each plan's sizes, costs and errors.
 
     Raises:
-        InputError: If a name or a value is wrong, or the file holds another sweep.
+        InputError: If a name or a value is wrong, the file holds another sweep, or the
+            scheduler cannot be reached.
 
     >>> table = sweep("example:landau_zener", {"rate": [1, 2]}, method="trotter", order=2)
     >>> table["rate"].tolist(), table["meets_error"].tolist()
     ([1, 2], [True, True])
     """
+    if executor is not None and scheduler is not None:
+        raise InputError("Both executor and scheduler say where to plan. Give one of them.")
     work = Sweep(source, over, path, overrides or {}, options)
     try:
-        work.run(executor)
+        if scheduler is None:
+            work.run(executor)
+        elif fault := work.run_on_cluster(scheduler):
+            warn(fault)
     finally:
         work.cancel()
     return work.frame()
@@ -93,8 +105,25 @@ class Sweep:
         """The points that have no outcome yet."""
         return [point for point in self.points if point.key not in self.outcomes]
 
-    def run(self, executor: Executor | None = None) -> None:
-        """Plan the pending points, on an `executor` if one is given, and save after each."""
+    def run_on_cluster(self, address: str) -> str | None:
+        """Plan the pending points on the Dask cluster whose scheduler has this `address`.
+
+        Returns:
+            What became of the cluster, if it was lost. The points that were left have that message.
+        """
+        with connected(address) as cluster:
+            self.run(cluster.executor, cluster.fault)
+            return cluster.lost
+
+    def run(
+        self, executor: Executor | None = None, fault: Callable[[], str | None] = lambda: None
+    ) -> None:
+        """Plan the pending points, and save after each.
+
+        Args:
+            executor: Where to plan them, if not here.
+            fault: Is asked now and then for a reason to stop waiting for the executor.
+        """
         if executor is not None and not isinstance(executor, Executor):
             raise InputError(
                 f"executor is {shown(executor)}. Give a concurrent.futures executor, such as "
@@ -106,18 +135,15 @@ class Sweep:
                 self._record(point, outcome_at(point))
                 self._checkpoint()
         else:
-            self._run_on(executor)
+            self._run_on(executor, fault)
         if self._path is not None:
             write_whole(self._path, self.csv())
 
-    def _run_on(self, executor: Executor) -> None:
+    def _run_on(self, executor: Executor, fault: Callable[[], str | None]) -> None:
         for point in self.pending:
             self._futures[executor.submit(outcome_at, point)] = point
-        for future in progress(as_completed(self._futures), "Sweeping", len(self._futures)):
-            try:
-                outcome = future.result()
-            except Exception as error:  # Such as a worker that was killed.
-                outcome = failure(error)
+        finished = _as_finished(set(self._futures), fault)
+        for future, outcome in progress(finished, "Sweeping", len(self._futures)):
             self._record(self._futures[future], outcome)
             self._checkpoint()
 
@@ -158,6 +184,28 @@ class Sweep:
                 for name, kind in zip(headings(swept), kinds, strict=True)
             }
         )
+
+
+def _as_finished(
+    waiting: set[Future[Outcome]], fault: Callable[[], str | None]
+) -> Iterator[tuple[Future[Outcome], Outcome]]:
+    """Each future with its outcome. After a fault, those that have not finished fail with it."""
+    while waiting:
+        done, waiting = wait(waiting, _SECONDS_BETWEEN_CHECKS, FIRST_COMPLETED)
+        failed = {future for future in done if future.cancelled() or future.exception()}
+        yield from ((future, future.result()) for future in done - failed)
+        if (failed or not done) and (reason := fault()):
+            yield from ((future, failure(InputError(reason))) for future in failed | waiting)
+            return
+        yield from ((future, failure(_error_of(future))) for future in failed)
+
+
+def _error_of(future: Future[Outcome]) -> Exception:
+    try:
+        future.result()
+    except Exception as error:  # Such as a worker that was killed.
+        return explained(error)
+    raise AssertionError("The future did not fail.")
 
 
 def _column(values: Sequence[object], kind: type | None) -> pd.Series:
