@@ -13,10 +13,7 @@ def demo() -> str:
 
 
 def headline() -> str:
-    savings = [row.saving for row in methods.rows()]
     return (
-        f"On a suite of {len(savings)} problems, the cheapest method is {methods.wins()}.\n"
-        f"`--method best` takes **{methods.mean_saving():.0f} times fewer T gates** than the best "
-        f"of release 0.1.0, as a geometric mean, and at least {min(savings):.1f} times\nfewer on "
-        f"each. It plans a problem in a median of {methods.median_seconds()[0]:.0f} seconds."
+        f"On a suite of {len(methods.winners())} problems, the cheapest method is {methods.wins()}."
+        f"\n`--method best` plans one in a median of {methods.median_seconds():.0f} seconds."
     )

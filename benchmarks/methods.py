@@ -1,18 +1,15 @@
-"""The suite: every method on every problem, beside the first release, in one run."""
+"""The suite: every method on every problem."""
 
-import io
 import json
 import os
 import statistics
 import subprocess
 import sys
-import tarfile
-import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
@@ -24,84 +21,52 @@ from magnus_ft.planning.methods import METHODS
 
 ROOT = Path(__file__).parents[1]
 SUITE = ROOT / "benchmarks" / "suite"
-FIRST_RELEASE = "d90a156"
 
 NAMES = [method.construction or method.name for method in METHODS]
 
 Result = dict[str, Any]
 
 
-class Row(NamedTuple):
-    problem: str
-    release: Result
-    best: Result
-    methods: dict[str, Result | None]
-
-    @property
-    def saving(self) -> float:
-        return self.release["t_count"] / self.best["t_count"]
-
-
-def planned(tree: Path, problem: Path, *methods: str) -> dict[str, Any]:
-    """By the source in `tree`, in a process of its own."""
-    command = [sys.executable, "-P", Path(__file__).with_name("suite_worker.py"), problem, *methods]
-    output = subprocess.check_output(command, env={**os.environ, "PYTHONPATH": str(tree)})
-    return json.loads(output)
+def planned(problem: Path, *methods: str) -> dict[str, Result]:
+    """In a process of its own, so that no cache is warm. A method that refuses is left out."""
+    command = [sys.executable, "-m", "benchmarks.suite_worker", problem, *methods]
+    return json.loads(subprocess.check_output(command, cwd=ROOT))
 
 
 @cache
-def rows() -> list[Row]:
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as release, ThreadPoolExecutor(os.cpu_count()) as pool:
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(release, filter="data")
-
-        def row(problem: Path) -> Row:
-            return Row(
-                problem.stem,
-                planned(Path(release), problem, "compare")["compare"],
-                planned(ROOT, problem, "best")["best"],
-                planned(ROOT, problem, *reversed(NAMES)),
-            )
-
-        return list(pool.map(row, sorted(SUITE.glob("*.toml"))))
+def rows(*methods: str) -> dict[str, dict[str, Result]]:
+    problems = sorted(SUITE.glob("*.toml"))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        found = pool.map(lambda problem: planned(problem, *methods), problems)
+        return {problem.stem: each for problem, each in zip(problems, found, strict=True)}
 
 
-def mean_saving() -> float:
-    return statistics.geometric_mean(row.saving for row in rows())
+def winners() -> dict[str, Result]:
+    return {problem: found["best"] for problem, found in rows("best").items()}
 
 
 def wins() -> str:
-    counts = Counter(row.best["method"] for row in rows()).most_common()
+    counts = Counter(each["method"] for each in winners().values()).most_common()
     return ", ".join(f"`{name}` on {count}" for name, count in counts)
 
 
-def median_seconds() -> tuple[float, float]:
-    """Of `best`, and of the first release's `compare`."""
-    now, before = zip(*((r.best["seconds"], r.release["seconds"]) for r in rows()), strict=True)
-    return statistics.median(now), statistics.median(before)
+def median_seconds() -> float:
+    return statistics.median(each["seconds"] for each in winners().values())
 
 
 def best() -> str:
-    _draw(ROOT / "docs" / "methods.png")
-    header = ["Problem", "Winner", "T gates", "Qubits", "Seconds", "MB"]
-    header += ["T gates in 0.1.0", "Saving", "Seconds in 0.1.0"]
     lines = [
         (
-            f"[`{row.problem}`](../benchmarks/suite/{row.problem}.toml)",
-            f"{row.best['method']} {row.best['order']}",
-            *(row.best[name] for name in ("t_count", "qubits")),
-            *(f"{row.best[name]:.0f}" for name in ("seconds", "megabytes")),
-            row.release["t_count"],
-            f"{row.saving:,.1f}",
-            f"{row.release['seconds']:.0f}",
+            f"[`{problem}`](../benchmarks/suite/{problem}.toml)",
+            f"{found['method']} {found['order']}",
+            *(found[name] for name in ("t_count", "qubits")),
+            *(f"{found[name]:.0f}" for name in ("seconds", "megabytes")),
         )
-        for row in rows()
+        for problem, found in winners().items()
     ]
-    now, before = median_seconds()
     return (
-        f"{table(header, lines)}\n\nThe winner is {wins()}. The geometric mean of the savings is "
-        f"{mean_saving():.0f}.\nThe median time is {now:.0f} s, against {before:.0f} s."
+        f"{table(['Problem', 'Winner', 'T gates', 'Qubits', 'Seconds', 'MB'], lines)}\n\n"
+        f"The winner is {wins()}. The median time is {median_seconds():.0f} s."
     )
 
 
@@ -112,20 +77,22 @@ def every_method() -> str:
         t_count = notation.count(found["t_count"], below=1e4)
         return f"{t_count} ({found['qubits']:,}; {found['seconds']:.0f} s)"
 
-    lines = [(f"`{row.problem}`", *(cell(row.methods[name]) for name in NAMES)) for row in rows()]
+    found = rows(*reversed(NAMES))
+    _draw(found, ROOT / "docs" / "methods.png")
+    lines = [(f"`{key}`", *(cell(row.get(name)) for name in NAMES)) for key, row in found.items()]
     return table(["Problem", *NAMES], lines)
 
 
-def _draw(path: Path) -> None:
-    ordered = sorted(rows(), key=lambda row: row.best["t_count"])
+def _draw(found: dict[str, dict[str, Result]], path: Path) -> None:
+    ordered = sorted(found, key=lambda key: min(each["t_count"] for each in found[key].values()))
     with matplotlib.style.context(["default", STYLE]):
         figure = Figure(figsize=(9, 5), layout="constrained")
         axes = figure.subplots()
         for name, (colour, marker) in zip(NAMES, METHOD_STYLES, strict=True):
-            found = [(r.methods[name], place) for place, r in enumerate(ordered)]
-            points = [(float(each["t_count"]), place) for each, place in found if each]
+            plans = [(found[key].get(name), place) for place, key in enumerate(ordered)]
+            points = [(float(each["t_count"]), place) for each, place in plans if each]
             axes.plot(*zip(*points, strict=True), marker, color=colour, label=name)
-        axes.set_yticks(range(len(ordered)), [row.problem for row in ordered])
+        axes.set_yticks(range(len(ordered)), ordered)
         axes.set(xscale="log", xlabel="T gates at a proved error of 1e-6")
         axes.grid(axis="y")
         figure.legend(loc="outside upper center", ncols=len(NAMES))

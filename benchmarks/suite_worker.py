@@ -1,6 +1,6 @@
-"""Plans one problem in a fresh process, and prints the result as JSON. It runs on any release.
+"""Plans one problem in a fresh process, and prints the result as JSON.
 
-The arguments are the problem's file and then methods, where `compare` is the best row of that.
+The arguments are the problem's file and then methods.
 """
 
 import json
@@ -10,7 +10,7 @@ import time
 from typing import Any
 
 import magnus_ft
-from magnus_ft import compare, load, plan
+from magnus_ft import load, plan
 
 ERROR = 1e-6
 
@@ -19,11 +19,8 @@ def planned(path: str, method: str) -> dict[str, Any] | None:
     """None if the method cannot take the problem. The seconds leave out imports."""
     started = time.process_time()
     try:
-        if method == "compare":
-            found = compare(load(path), error=ERROR).best
-        else:
-            segments = {} if method == "best" else {"segments": "auto"}
-            found = plan(load(path), error=ERROR, method=method, **segments)
+        segments = None if method == "best" else "auto"
+        found = plan(load(path), error=ERROR, method=method, segments=segments)
     except magnus_ft.InputError:
         return None
     assert found.meets_error and found.certified
@@ -39,4 +36,5 @@ def planned(path: str, method: str) -> dict[str, Any] | None:
 
 
 if __name__ == "__main__":
-    print(json.dumps({method: planned(sys.argv[1], method) for method in sys.argv[2:]}))
+    results = {method: planned(sys.argv[1], method) for method in sys.argv[2:]}
+    print(json.dumps({method: found for method, found in results.items() if found}))
