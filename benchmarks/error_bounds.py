@@ -20,7 +20,10 @@ from tests.free_fermions import exact_rotation, ising_chain, schedule_error
 from tests.segment_soundness import segmented_comparisons
 from tests.soundness import NOISE, Comparison, comparisons, formula_error
 
-_PROBLEMS, _SEGMENTED_PROBLEMS = 100, 12
+_PROBLEMS = 300
+
+# Planning takes far longer than a bound, so one problem in this many is planned, by one method.
+_PLANNED_EVERY = 5
 
 
 def queries() -> str:
@@ -92,10 +95,8 @@ def free_fermions() -> str:
 
 
 def _listed(seed: int) -> list[Comparison]:
-    return [
-        *comparisons(seed),
-        *(segmented_comparisons(seed) if seed < _SEGMENTED_PROBLEMS else ()),
-    ]
+    planned = () if seed % _PLANNED_EVERY else segmented_comparisons(seed // _PLANNED_EVERY)
+    return [*comparisons(seed), *planned]
 
 
 def soundness() -> str:

@@ -19,6 +19,10 @@ _PULSE = """time = 10
 terms = [{coefficient = {file = "pulse.csv"}, operator = "X0 + X1"},
          {coefficient = 1, operator = "Z0 Z1"}]"""
 
+_ANNEAL = """time = 20
+terms = [{coefficient = {file = "field.csv"}, operator = "X[i] for i in range(40)"},
+         {coefficient = "t/T", operator = "Z[i] Z[j] for i, j in ring(40)"}]"""
+
 _SQUARE_WAVE = """time = 20
 [[terms]]
 coefficient = "t % 1 < 0.5"
@@ -85,6 +89,23 @@ def segments() -> str:
     return (
         f"{table(['Problem', 'Seconds', 'Peak MB'], rows)}\n\n"
         f"Ten times the periods take {long[0] / short[0]:.1f} times as long."
+    )
+
+
+def tables() -> str:
+    def best(rows: int) -> tuple[float, float]:
+        times = np.sort([0, 20, *np.random.default_rng(0).uniform(0, 20, rows - 2)])
+        with tempfile.TemporaryDirectory() as folder:
+            columns = np.column_stack([times, 2.2 * (1 - times / 20) ** 2.5])
+            np.savetxt(Path(folder, "field.csv"), columns, delimiter=",")
+            Path(folder, "anneal.toml").write_text(_ANNEAL)
+            return run_command(f"estimate {folder}/anneal.toml --method best --error 1e-6")
+
+    runs = {rows: best(rows) for rows in (181, 1810)}
+    lines = [(rows, f"{seconds:.1f}", f"{peak:.0f}") for rows, (seconds, peak) in runs.items()]
+    return (
+        f"{table(['Rows', 'Seconds', 'Peak MB'], lines)}\n\n"
+        f"Ten times the rows take {runs[1810][0] / runs[181][0]:.1f} times as long."
     )
 
 

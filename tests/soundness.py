@@ -16,9 +16,11 @@ from magnus_ft.analysis.model import model_of
 from magnus_ft.analysis.reference.dense import dense_model, exponential
 from magnus_ft.analysis.schedules.formula import commutator_free, splitting
 from magnus_ft.analysis.schedules.layers import layerings
+from magnus_ft.analysis.schedules.mesh import mesh_of
 from magnus_ft.analysis.schedules.schemes import COMMUTATOR_FREE, SPLITTINGS
+from magnus_ft.analysis.segments.step_placement import step_placement
 from magnus_ft.planning.search.step_count import least_steps
-from tests.random_problems import random_problem
+from tests.random_problems import ROWS, random_problem
 
 # The accuracy of the dense references.
 NOISE = 2e-11
@@ -51,12 +53,12 @@ def comparisons(seed):
     exact = propagator(problem)
     yield from _magnus(problem, model)
     yield from _grids(problem, model, seed)
-    yield from _dyson(problem, model, exact)
+    yield from _dyson(model, exact)
     yield from _schedules(model, exact, seed)
 
 
 def _magnus(problem, model):
-    for steps in (1, 3, 10, 37):
+    for steps in (1, 3, 10, ROWS):
         strength = model.enclosed.peak() / steps
         for order in range(1, 7):
             true = truncation_error(problem, order, steps)
@@ -81,25 +83,28 @@ def _grids(problem, model, seed):
         yield Comparison(f"{name} quadrature", true, bound(facts, order, steps, points))
 
 
-def _dyson(problem, model, exact):
-    facts, dense = quadrature.regularity(model.enclosed_in_frame), dense_model(model)
-    steps, size = int(facts.size / np.log(2)) + 1, len(exact)
+def dyson_product(model, steps, order, points):
+    """The amplified Dyson series of H on a grid, step after step."""
+    dense, size, spacing = dense_model(model), 2**model.qubits, model.time / (steps * points)
+    drives = -1j * spacing * dense.hamiltonian(spacing * (np.arange(steps * points) + 0.5))
+    blocks = []
+    for step in drives.reshape(steps, points, size, size):
+        terms = [np.eye(size), *[np.zeros((size, size))] * order]
+        for drive in step:
+            powers = [
+                np.linalg.matrix_power(drive, k) / math.factorial(k) for k in range(order + 1)
+            ]
+            terms = [sum(powers[j] @ terms[k - j] for j in range(k + 1)) for k in range(order + 1)]
+        half = sum(terms) / 2
+        blocks.append(3 * half - 4 * half @ half.conj().T @ half)
+    return dense.frame_evolution(np.array(model.time)) @ in_turn(blocks)
+
+
+def _dyson(model, exact):
+    facts = quadrature.regularity(model.enclosed_in_frame)
+    steps = int(facts.size / np.log(2)) + 1
     for order, points in ((2, 2), (6, 16)):
-        spacing = problem.time / (steps * points)
-        drives = -1j * spacing * dense.hamiltonian(spacing * (np.arange(steps * points) + 0.5))
-        blocks = []
-        for step in drives.reshape(steps, points, size, size):
-            terms = [np.eye(size), *[np.zeros((size, size))] * order]
-            for drive in step:
-                powers = [
-                    np.linalg.matrix_power(drive, k) / math.factorial(k) for k in range(order + 1)
-                ]
-                terms = [
-                    sum(powers[j] @ terms[k - j] for j in range(k + 1)) for k in range(order + 1)
-                ]
-            half = sum(terms) / 2
-            blocks.append(3 * half - 4 * half @ half.conj().T @ half)
-        found = dense.frame_evolution(np.array(problem.time)) @ in_turn(blocks)
+        found = dyson_product(model, steps, order, points)
         bound = steps * amplified_error(series_tail(facts.size / steps, order))
         bound += quadrature.staircase_quadrature(facts, steps, points)
         yield Comparison("dyson", distance(found, exact), bound)
@@ -114,19 +119,25 @@ def formulas(model, layering="terms"):
 
 def _schedules(model, exact, seed):
     """Each seed takes a third of the schemes, on one step and on as many as a plan might."""
-    names = layerings(model)
+    names, breaks = layerings(model), int(model.enclosed.cells.knots.any(axis=1).sum())
     for formula in formulas(model, names[seed % len(names)])[seed // 4 % 3 :: 3]:
         needed = least_steps(partial(schedule_bound, formula), 1e-4)
         for steps in (1, min(needed + 1, _MOST_EXPONENTIALS // len(formula.members) + 2)):
             true = formula_error(formula, exact, steps)
             yield Comparison(formula.scheme.name, true, schedule_bound(formula, steps))
+        if mesh := step_placement(formula).for_least_error(max(steps, breaks + 1)):
+            true = formula_error(formula, exact, mesh)
+            yield Comparison("unequal steps", true, schedule_bound(formula, mesh))
+        if model.enclosed.aligned_steps == ROWS:
+            true = formula_error(formula, exact, ROWS)
+            yield Comparison("steps near knots", true, schedule_bound(formula, ROWS))
 
 
 def formula_error(formula, exact, steps):
     matrices = [operator.matrix(formula.qubits) for operator in formula.operators]
     exponentials = [
         exponential(-1j * sum(float(angle) * matrices[index] for index, angle in exponent))
-        for step in range(steps)
+        for step in range(mesh_of(steps, formula.time).firsts[-1])
         for exponent in formula.exponents(steps, step)
     ]
     return distance(in_turn(exponentials), exact)

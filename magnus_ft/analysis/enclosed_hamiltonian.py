@@ -73,7 +73,7 @@ class EnclosedHamiltonian:
 
     @cached_property
     def aligned_steps(self) -> int | None:
-        """The fewest equal steps that end on every knot, or very near it, if that is moderate.
+        """The fewest equal steps that put every knot on the end of a step, if that is moderate.
 
         >>> from magnus_ft import PauliSum, samples
         >>> ramps = Term(samples([0, 0.3, 0.5, 1], [0, 1, 1, 0]), PauliSum.parse("X0"))
@@ -85,10 +85,12 @@ class EnclosedHamiltonian:
             nearest = Fraction(missed[0]).limit_denominator(_MOST_ALIGNED_STEPS)
             previous, steps = steps, math.lcm(steps, nearest.denominator)
             if not previous < steps <= _MOST_ALIGNED_STEPS:
-                return self._steps_between_rounded_knots()
+                return None
         return steps
 
-    def _steps_between_rounded_knots(self) -> int | None:
+    @cached_property
+    def nearly_aligned_steps(self) -> int | None:
+        """The steps between evenly spaced knots, even if their times were rounded for a table."""
         gaps = np.diff(self.break_times, prepend=0, append=1)
         steps = round(1 / gaps[gaps < 1.5 * np.median(gaps)].mean()) if np.median(gaps) else 0
         if not 1 < steps <= 2 * len(gaps):

@@ -16,6 +16,16 @@ def input_rounding(model: Model) -> float:
     return _ROUNDING_OF_INPUTS * max(1, model.enclosed.peak())
 
 
+def check_input_error(model: Model, error: float) -> None:
+    """Raise `InputError` if no number of steps can bring a `model` within this `error`."""
+    if model.input_error >= error:
+        raise InputError(
+            f"The input itself is uncertain by {model.input_error:.2g} in the propagator, through "
+            f"rounding, loss or an inexact encoding, and the error is {error:.2g}. Ask for a "
+            "larger error, or give the largest parts of H as terms of their own."
+        )
+
+
 def check_range(model: Model, error: float) -> None:
     """Warn if an `error` is finer than the numbers of a `model`.
 

@@ -7,7 +7,7 @@ from functools import partial
 import attrs
 from qualtran import Bloq
 
-from magnus_ft.analysis.model import model_of
+from magnus_ft.analysis.model import check_epsilons, model_of
 from magnus_ft.errors import InputError
 from magnus_ft.planning.circuits.users_oracle import Grid, OracleCost, later_by
 from magnus_ft.planning.design import Outline
@@ -16,7 +16,7 @@ from magnus_ft.planning.methods.base import Method, Unsuitable
 from magnus_ft.planning.options import Options
 from magnus_ft.planning.plans.estimate import Estimate
 from magnus_ft.planning.plans.plan import Plan
-from magnus_ft.planning.precision import check_range
+from magnus_ft.planning.precision import check_input_error, check_range
 from magnus_ft.planning.search.alternatives import any_method, of_order, orders_of
 from magnus_ft.planning.search.candidate import Candidate
 from magnus_ft.planning.search.tree import CONTENDER, FRUITLESS_ORDERS, Node
@@ -47,6 +47,9 @@ class Request:
         self.problem, self.options = problem, options
         self.model = model_of(problem, options.error)
         check_range(self.model, options.error)
+        if not options.steps:
+            check_epsilons(problem, options.error)
+            check_input_error(self.model, options.error)
         self.oracle = _fresh(options.oracle)
         self.methods = [kind(self.model, later_by(self.oracle, problem.start)) for kind in kinds]
 

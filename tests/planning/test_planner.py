@@ -181,7 +181,7 @@ def test_compare_has_the_best_of_each_method():
     [
         ({"error": 0}, "error is 0"),
         ({"error": math.nan}, "error is nan"),
-        ({"error": 1e-18}, "floating point"),
+        ({"error": 1e-24}, "floating point"),
         ({"order": 0}, "from 1 to 16"),
         ({"order": "6-1"}, "Write it as"),
         ({"steps": 2.5}, "whole number"),

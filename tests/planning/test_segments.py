@@ -73,7 +73,7 @@ def test_equal_steps_that_end_on_every_jump_are_exact(half, most):
 
 
 def test_no_segmented_plan_has_a_bound_below_its_true_error():
-    found = list(segmented_comparisons(seed=1))
+    found = [each for seed in (1, 2, 5) for each in segmented_comparisons(seed)]
     assert found and all(each.holds for each in found)
 
 
@@ -165,10 +165,10 @@ def test_an_impossible_request_gets_one_message(words, message, capsys):
     assert message in printed and printed.count("\n") == 1
 
 
-def test_too_many_jumps_are_refused_only_if_segments_were_asked_for(monkeypatch):
+def test_too_many_jumps_are_refused_only_if_equal_steps_need_the_segments(monkeypatch):
     monkeypatch.setattr("magnus_ft.planning.search.alternatives.MOST_SEGMENTS", 5)
     with pytest.raises(InputError, match=r"jumps at 7 knots.*segments = 1"):
-        magnus_ft.plan(square_wave(4), method="trotter", segments="auto")
+        magnus_ft.plan(square_wave(4), method="dyson", segments="auto")
     assert magnus_ft.plan(square_wave(4), method="best", error=0.1).meets_error
 
 

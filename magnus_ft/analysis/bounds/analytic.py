@@ -72,7 +72,7 @@ def expanded(words: Words, halves: Halves, order: int) -> list[Expanded]:
     return [with_kick(each) for each in (none, kick)[: 1 + int(kick.any())]]
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def norms_on(functions: WindowBounds | Approximant, alphabet: Alphabet, words: Words) -> Norms:
     """The norms of `words` in an `alphabet`, for these `functions`. Schemes share them."""
     return Norms(alphabet, words, functions.taylor)

@@ -18,7 +18,7 @@ from magnus_ft.analysis.bounds.analytic import (
     expanded,
     norms_on,
 )
-from magnus_ft.analysis.bounds.approximants import Approximant, constant_approximant
+from magnus_ft.analysis.bounds.approximants import Approximant
 from magnus_ft.analysis.bounds.defect import ExpandedFactor
 from magnus_ft.analysis.bounds.rough import RoughBound, sweep_by_sweep
 from magnus_ft.analysis.bounds.step_sums import cover_of
@@ -34,6 +34,7 @@ from magnus_ft.analysis.schedules.schemes import Scheme
 # A splitting's series stops this far above its order, or at a weight with this many words.
 _EXTRA_WEIGHTS = 5
 _MOST_WORDS = 270_000
+_FEW_WORDS = 12_000
 
 # Enclosures are rounded outwards, so a coefficient that is zero has a size just above it.
 _UNDERFLOW = 1e-300
@@ -74,10 +75,10 @@ def step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:
 
 
 def leading_step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:
-    """The leading term of `step_errors` for `groups` in blocks, if H did not change within a step.
+    """The leading term of `step_errors` for a splitting `formula`, and `groups` that lie in blocks.
 
-    That takes far fewer words, so it quickly shows that a splitting `formula` needs too many
-    steps. It is an estimate from below, and no bound.
+    That takes far fewer words, and fewer still without the derivatives of H. So it quickly shows
+    that a scheme needs too many steps. It is an estimate from below, and no bound.
     """
     enclosed, scheme = formula.enclosed, formula.scheme
     if formula.exact or enclosed.commutators.vanish or _takes_turns(formula):
@@ -85,10 +86,12 @@ def leading_step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:
     alphabet, weight = enclosed.alphabet(formula.layers), scheme.order + 2
     if _last_weight(scheme, alphabet.moving) < weight:
         return step_errors(formula, groups)
-    still = attrs.evolve(alphabet, moves=(False,) * len(alphabet.moves))
-    steps, windows = _expanded(scheme, still.moving, weight), windows_of(enclosed)
-    amplitudes = constant_approximant(enclosed).taylor[: windows.blocks]
-    norms = Norms(still, steps[0].terms.words, amplitudes)
+    # The bounds that average a carrier or fit noisy data do not pay for its derivatives.
+    is_smooth = not enclosed.has_carriers and not enclosed.cells.breaks.any()
+    if not is_smooth or highest_weight(alphabet.moving, _FEW_WORDS) < weight:
+        alphabet = attrs.evolve(alphabet, moves=(False,) * len(alphabet.moves))
+    steps, windows = _expanded(scheme, alphabet.moving, weight), windows_of(enclosed)
+    norms = Norms(alphabet, steps[0].terms.words, windows.terms.taylor[: windows.blocks])
     errors = [Polynomials(norms.of(step.terms)).terms(groups).sum(axis=1) for step in steps]
     return np.fmin.reduce([*errors, sweep_by_sweep(formula, groups)])
 

@@ -28,9 +28,6 @@ _FEW_JUMPS = 8
 _LEAST_SAVING, _LEAST_TOTAL_SAVING = 0.02, 0.08
 _MOST_SIZE_CUTS = 5
 
-# The weight of a scheme's error against the size of H, as for a formula of order 4.
-_TYPICAL_GRADE = 5
-
 # No segment is shorter than this share of T, so its ends stay apart in doubles.
 _SHORTEST_SEGMENT = 2.0**-44
 
@@ -73,7 +70,7 @@ def _long_stretches(cells: Enclosure, holds: np.ndarray) -> list[float]:
 
 @lru_cache(maxsize=64)
 def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]:
-    """For equal steps: the `event_cuts` that fit, and more where the density of work changes.
+    """The `event_cuts` that fit, and more where the density of work changes.
 
     Args:
         model, negligible: As in `event_cuts`.
@@ -90,15 +87,9 @@ def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]
         if restricted(model, start, stop, negligible).is_constant:
             varies[(edges[:-1] >= start) & (edges[:-1] < stop)] = False
     room = min(_MOST_SIZE_CUTS, most_segments - 1 - len(events))
-    ways = (_split(model.enclosed, rate * varies, events, room) for rate in _rates(model.enclosed))
-    return [cuts for cuts in dict.fromkeys(ways) if cuts != events]
-
-
-def _rates(enclosed: EnclosedHamiltonian) -> tuple[np.ndarray, np.ndarray]:
-    """For each cell, how densely qubitisation must call H, and how densely a formula must step."""
-    alpha, largest = enclosed.sizes, (enclosed.cells.taylor[..., 0] * enclosed.norms).max(axis=1)
-    clashing = (1 - largest / alpha.clip(1e-300)).clip(0)
-    return alpha + enclosed.changes, alpha * clashing ** (1 / _TYPICAL_GRADE) + enclosed.changes
+    rate = (model.enclosed.sizes + model.enclosed.changes) * varies
+    cuts = _split(model.enclosed, rate, events, room)
+    return [cuts] if cuts != events else []
 
 
 def _split(enclosed: EnclosedHamiltonian, rate: np.ndarray, given: Cuts, room: int) -> Cuts:

@@ -22,6 +22,7 @@ from magnus_ft.planning.methods.base import (
 )
 from magnus_ft.planning.options import MOST_SEGMENTS, Options
 from magnus_ft.planning.precision import input_rounding
+from magnus_ft.planning.search.large_frame import in_large_frame
 from magnus_ft.planning.search.tree import BestOf, InTurn, Leaf, Node
 
 # The first order to look at. It is near enough to the best to rule many others out.
@@ -67,7 +68,7 @@ def of_order(method: Method, options: Options, order: int | None) -> Node:
     most = _most_segments(method, options)
 
     def routes() -> Iterator[Node]:
-        found = list(method.routes(options, order))
+        found = [*method.routes(options, order), *_in_undeclared_frame(method, options)]
         if options.error < (rounding := input_rounding(method.model)):
             found = [route for route in found if not any(map(_rounds_h, route.stages))]
             if not found:
@@ -79,6 +80,15 @@ def of_order(method: Method, options: Options, order: int | None) -> Node:
         return (_along(route, options, order, most) for route in found)
 
     return BestOf(routes, method=method, order=order)
+
+
+def _in_undeclared_frame(method: Method, options: Options) -> Iterator[Route]:
+    """A compiled method works in the lab frame, and Floquet-Magnus finds frames of its own."""
+    if not isinstance(method, SteppedMethod) or method.is_compiled or "oracle" not in method.reads:
+        return
+    is_free = options.tries_everything and method.oracle_choice == "compiled"
+    if is_free and (model := in_large_frame(method.model)):
+        yield Route((Stage(0.0, model.time, model, method=attrs.evolve(method, model=model)),))
 
 
 def _rounds_h(stage: Stage) -> bool:
@@ -126,13 +136,19 @@ def _any_variant(method: SteppedMethod, options: Options, order: int | None, mos
         yield from cut_at(variant, (cuts for cuts in reversed(ways) if len(cuts) < most))
         yield Leaf(method, variant)
 
-    def by_size(variant: Hashable) -> Iterator[Node]:
-        is_needed = most > 1 and equal_steps
-        return cut_at(variant, size_cuts(method.model, negligible, most) if is_needed else [])
+    def finer(variant: Hashable) -> Iterator[Node]:
+        # Unequal steps nearly always do as well as these cuts, which take long to search.
+        if most > 1 and (equal_steps or options.segments == "auto"):
+            yield from cut_at(variant, size_cuts(method.model, negligible, most))
+        if most > 1 and not equal_steps and "degree" in method.reads:
+            # Where each piece of H takes only a step or two, it pays to give each its own degree.
+            coarse = event_cuts(method.model, negligible, False)
+            ways = event_cuts(method.model, negligible, True)[-1:]
+            yield from cut_at(variant, (w for w in ways if w not in coarse and len(w) < most))
 
     return BestOf(
         lambda: (
-            BestOf(partial(at_events, variant), partial(by_size, variant))
+            BestOf(partial(at_events, variant), partial(finer, variant))
             for variant in method.variants(options, order)
         )
     )

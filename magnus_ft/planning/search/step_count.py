@@ -20,10 +20,11 @@ from magnus_ft.planning.search.rank import Rank
 # The coarse scan multiplies the steps by this, or doubles them once it has long found nothing.
 _COARSE_RATIO = 1.2
 _PATIENT_POINTS = 24
-# It ends when twice the best steps cost this much more.
-_CLEARLY_TURNED = 1.5
+# It ends past this many times the best steps, at this many times their price. A rough scan has less
+# patience, as most of them only show that another circuit is better.
+_CLEARLY_TURNED, _LIKELY_TURNED = (2.0, 1.5), (1.3, 1.1)
 # It ends too when the price is rising, and is this many times that of another circuit.
-_HOPELESS = 1.7
+_HOPELESS = 1.3
 
 _FINE_POINTS = 8
 _FINE_REGIONS = 5
@@ -32,34 +33,26 @@ _FINE_REGIONS = 5
 _NEAR = 1.12
 _MOVES = (0.92, 0.96, 0.98, 0.99, 0.997, 1.003, 1.01, 1.03)
 _MOST_MOVES = 8
-_LEAST_GAIN = 1.003
+_LEAST_GAIN = 1.008
 
 # Another split of the error does not rescue a family of designs that is this far behind.
 _FAR_BEHIND = 1.3
 
 _ALIGNED_TRIES = 3
 
-_FIRST_STRIDE = 4
-
 
 def least_steps(error_at: Callable[[int], float], target: float, most: int = MOST_STEPS) -> int:
     """The fewest steps with `error_at` within `target`, or about `most` if none is enough.
 
-    The error is taken to fall steadily, and near its target as a power of the steps.
+    They are found by doubling and bisection, as if the error fell steadily.
     """
-    low, high = 0, 1
+    high = 1
     while error_at(high) > target and high < most:
-        low, high = high, min(_FIRST_STRIDE * high, most)
-    moved_low: list[bool] = []
-    while high - low > max(1, high >> 11):
-        share, at_low, at_high = 0.5, error_at(low), error_at(high)
-        # Interpolation that keeps landing on one side is slow, so it then gives way to halving.
-        if 0 < at_high <= target < at_low < 1 and moved_low[-2:] not in ([True] * 2, [False] * 2):
-            share = math.log(at_low / target) / math.log(at_low / at_high)
-        margin = max(1, high >> 12)
-        middle = min(max(math.ceil(low * (high / low) ** share), low + margin), high - margin)
-        moved_low.append(error_at(middle) > target)
-        low, high = (middle, high) if moved_low[-1] else (low, middle)
+        high *= 2
+    low = high // 2
+    while high - low > max(1, high >> 14):
+        middle = (low + high) // 2
+        low, high = (middle, high) if error_at(middle) > target else (low, middle)
     return high
 
 
@@ -118,21 +111,20 @@ class Search(Generic[VariantT, DesignT]):
         while not options.steps and steps < MOST_STEPS and is_affordable(steps):
             steps *= 2
         # Steps that end on every knot may meet the error where more steps do not.
-        unit = self._method.model.enclosed.aligned_steps or 1
-        most = {steps, max(steps // unit * unit, 1)}
+        most = {steps, *(max(steps // unit * unit, 1) for unit in self._units)}
         if not options.steps and all(self._least_error(each) > options.error for each in most):
             return True
         return not is_affordable(self.fewest_steps)
 
     def rough(self, ceiling: float = math.inf) -> Candidate:
         """The best of a coarse scan that stops past `ceiling`. It is seldom a fifth too dear."""
-        return self._required(self._ranked(self._scan(ceiling)))
+        return self._required(self._ranked(self._scan(_LIKELY_TURNED, ceiling)))
 
     def cheapest(self) -> Candidate:
         """The best candidate found. Raises `Unsuitable` if no step is short enough to build."""
         if self._options.steps:
             return self._required(self._ranked([self._options.steps], thorough=True))
-        for found in self._ranked(self._scan(math.inf))[:_FINE_REGIONS]:
+        for found in self._ranked(self._scan(_CLEARLY_TURNED))[:_FINE_REGIONS]:
             for point in range(1, _FINE_POINTS):
                 fewer = round(found.steps / _COARSE_RATIO ** (point / _FINE_POINTS))
                 self._at(max(self.fewest_steps, fewer))
@@ -162,14 +154,21 @@ class Search(Generic[VariantT, DesignT]):
     @cached_property
     def _aligned_steps(self) -> list[int]:
         """Steps that end on every knot have a lower error than their neighbours."""
-        unit = self._method.model.enclosed.aligned_steps
-        if not unit or unit > 2 * self._fewest_unaligned:
+        return [steps for unit in self._units for steps in self._multiples_of(unit)]
+
+    @property
+    def _units(self) -> list[int]:
+        enclosed = self._method.model.enclosed
+        return sorted(filter(None, {enclosed.aligned_steps, enclosed.nearly_aligned_steps}))
+
+    def _multiples_of(self, unit: int) -> list[int]:
+        if unit > 2 * self._fewest_unaligned:
             return []
         target, most = self._options.error * 0.999, self._fewest_unaligned // unit
         fewest = least_steps(lambda times: self._least_error(times * unit), target, most)
         return [(fewest + more) * unit for more in range(_ALIGNED_TRIES)]
 
-    def _scan(self, ceiling: float) -> list[int]:
+    def _scan(self, turn: tuple[float, float], ceiling: float = math.inf) -> list[int]:
         """Upwards from the fewest steps, until the cost has turned or risen past `ceiling`."""
         if self._options.steps:
             return [self._options.steps]
@@ -184,17 +183,12 @@ class Search(Generic[VariantT, DesignT]):
             ratio = _COARSE_RATIO
             if best is None or not best.rank.as_asked:
                 ratio = _COARSE_RATIO if len(scanned) < _PATIENT_POINTS else 2
-            elif self._has_turned(best, steps, found):
+            elif steps > 1000 * best.steps or (
+                found and steps > turn[0] * best.steps and price > turn[1] * best.rank.price
+            ):
                 break
             steps = max(steps + 1, round(steps * ratio))
         return scanned
-
-    def _has_turned(self, best: Candidate, steps: int, found: Candidate | None) -> bool:
-        if steps > 1000 * best.steps:
-            return True
-        if found is None or steps <= 2 * best.steps:
-            return False
-        return found.rank.price > _CLEARLY_TURNED * best.rank.price
 
     def _ranked(self, tried: Iterable[int], thorough: bool = False) -> list[Candidate]:
         return sorted(filter(None, (self._at(steps, thorough) for steps in tried)), key=by_rank)

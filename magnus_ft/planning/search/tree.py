@@ -37,7 +37,7 @@ from magnus_ft.planning.search.step_count import Search
 from magnus_ft.support.progress import progress
 
 # A rough candidate that is dearer than the best by more than this is unlikely to catch up.
-CONTENDER = 1.35
+CONTENDER = 1.3
 
 # The cost has turned when it is no lower this many orders up. An odd order rarely pays by itself.
 FRUITLESS_ORDERS = 2
@@ -47,6 +47,9 @@ _LEAST_SHARE = 0.02
 
 # Stages that share the error equally may cost this many times what they need to.
 _LOSS_BY_EQUAL_SHARES = 1.6
+
+# Shares are nearly equal if none is more than this many equal ones.
+_NEARLY_EQUAL = 2.5
 
 
 class Node(abc.ABC):
@@ -248,6 +251,10 @@ class InTurn(Node):
             (node, next(fixed, None) if stage.role == EVOLUTION else None)
             for stage, node in self._stages
         ]
+        # A rough candidate gains little from shares that are only a little fairer.
+        shares = (uses * weights[node] / total for node, uses in self._uses.items())
+        if not finish and not options.steps and max(shares) * len(self._uses) < _NEARLY_EQUAL:
+            return self._joined([first[node] for _, node in self._stages], options)
         found = {}
         for node, steps in dict.fromkeys(requests):
             asked = self._asked_of(node, options, weights[node] / total, steps)
