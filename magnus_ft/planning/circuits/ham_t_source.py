@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import attrs
 import numpy as np
@@ -18,6 +18,7 @@ from bloqs.pauli_strings import PauliString
 from magnus_ft.analysis.model import Model
 from magnus_ft.analysis.reference.dense import dense_model
 from magnus_ft.costs.rollup import tally
+from magnus_ft.costs.synthesis import T_PER_TOFFOLI
 from magnus_ft.errors import InputError
 from magnus_ft.planning.circuits.ham_t_numbers import OracleCompiler
 from magnus_ft.planning.circuits.ham_t_shape import (
@@ -28,6 +29,7 @@ from magnus_ft.planning.circuits.ham_t_shape import (
 from magnus_ft.planning.circuits.users_oracle import Grid, OracleChoice
 from magnus_ft.planning.design import OPEN_PRECISION, OracleDesign
 from magnus_ft.problem import PauliSum
+from magnus_ft.problem.operators.block_operator import BlockOperator
 
 _MOST_TABLE_POINTS = 256
 _MOST_MATRIX_QUBITS = 11
@@ -51,6 +53,18 @@ class OracleSource:
     choice: OracleChoice
     offset: Fraction
     self_inverse: bool = True
+
+    @cached_property
+    def least_t_count(self) -> int:
+        """Of one compiled query: a Toffoli for each string, and each encoding without rotations."""
+        total = 0
+        for term in self.model.terms:
+            if isinstance(term.operator, BlockOperator):
+                circuit = term.operator.source.circuit(self.model.qubits)
+                total += tally(circuit).t_count - tally(circuit).rotation_t
+            else:
+                total += T_PER_TOFFOLI * len(term.operator.terms)
+        return total
 
     def grid(self, steps: int, points: int, step: int) -> Grid:
         """The `points` times at which number `step` of `steps` samples H."""

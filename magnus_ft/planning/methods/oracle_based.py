@@ -14,12 +14,10 @@ from bloqs.oracles.interface import HamT
 from bloqs.primitives.rotations import PauliRotations
 from magnus_ft.analysis.bounds.quadrature import Regularity, regularity
 from magnus_ft.analysis.model import Model
-from magnus_ft.costs.synthesis import T_PER_TOFFOLI
 from magnus_ft.planning.circuits.ham_t_source import OracleSource, exact_terms
 from magnus_ft.planning.design import Design, ErrorBudget, OracleDesign
 from magnus_ft.planning.methods.base import Proposal, Route, Stage, SteppedMethod
 from magnus_ft.planning.options import MOST_TIME_BITS, Options
-from magnus_ft.problem import PauliSum
 
 # Shares of the error left after truncation, for the grid and for the oracle; then the share of
 # what is still left for the series. Synthesis has the rest.
@@ -119,12 +117,9 @@ class OracleMethod(SteppedMethod[OrderT, GridDesign]):
             yield Route((Stage(0.0, lab.time, lab, method=type(self)(lab)),))
 
     def least_t_count(self, options: Options, order: OrderT, steps: int) -> float:
-        """The compiled oracle spends a Toffoli on each string."""
         if self.oracle_choice != "compiled":
             return 0.0
-        operators = (term.operator for term in self.model.terms)
-        strings = sum(len(each.terms) for each in operators if isinstance(each, PauliSum))
-        return self.least_queries(options, order, steps) * T_PER_TOFFOLI * strings
+        return self.least_queries(options, order, steps) * self.source.least_t_count
 
     def least_error(self, options: Options, order: OrderT, steps: int, truncation: float) -> float:
         fixed = self.quadrature(order, steps, options.points) if options.points else 0.0
