@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from benchmarks import (
+    calibration,
     circuits,
     constant_oracle,
     error_bounds,
@@ -12,9 +13,12 @@ from benchmarks import (
     floquet,
     front_page,
     gallery,
+    levels,
     literature,
+    machine,
     methods,
     notebooks,
+    pyliqtr,
     speed,
     synthesis,
 )
@@ -48,6 +52,14 @@ BLOCKS = {
     "floquet_soundness": floquet.soundness,
     "experiments": experiments.costs,
     "proved_bias": experiments.proved_bias,
+    "pyliqtr": pyliqtr.comparison,
+    "calibration": calibration.rates,
+    "calibration_speed": calibration.speed,
+    "levels": levels.planning,
+    "machine_counts": machine.counts,
+    "clifford_cost": machine.clifford_cost,
+    "frontier": machine.frontier,
+    "qdk": machine.against_qdk,
     "gallery": gallery.table,
     "call_graph": gallery.call_graph,
     "demo": front_page.demo,
@@ -60,7 +72,7 @@ JOBS = (*BLOCKS, "notebooks")
 
 def replace_block(name: str, text: str) -> None:
     block = re.compile(rf"(<!-- generated: {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         before = page.read_text(encoding="utf-8")
         after = block.sub(lambda found: f"{found[1]}{text}\n{found[2]}", before)
         if after != before:
