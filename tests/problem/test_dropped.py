@@ -141,9 +141,11 @@ def test_the_noise_of_a_matrix_costs_no_strings():
     assert len(problem.terms[0].operator.terms) == 1 and 0 < model_of(problem).input_error < 1e-12
 
 
-def test_a_plan_carries_the_charge():
+def test_a_plan_carries_the_charge_or_is_refused():
     rounded = Problem([(1, "X0 + 1e10 I + 5e-7 I")], time=10)
     assert magnus_ft.plan(rounded, error=1e-3, method="trotter", order=2).error.total >= 5e-6
+    with pytest.raises(InputError, match="terms of their own"):
+        magnus_ft.plan(rounded, error=1e-6, method="trotter", order=2)
     apart = Problem([(1, "X0 + 5e-7 I"), (1e10, "I")], time=10)
     assert model_of(apart).input_error == 0
     assert model_of(Problem(rounded.terms, time=20)).input_error >= 1e-5
