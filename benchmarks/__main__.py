@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from benchmarks import (
+    block_terms,
     calibration,
     circuits,
     constant_oracle,
@@ -60,6 +61,10 @@ BLOCKS = {
     "clifford_cost": machine.clifford_cost,
     "frontier": machine.frontier,
     "qdk": machine.against_qdk,
+    "block_lattice": block_terms.lattice,
+    "block_femoco": block_terms.femoco,
+    "block_hubbard": block_terms.hubbard,
+    "block_soundness": block_terms.soundness,
     "gallery": gallery.table,
     "call_graph": gallery.call_graph,
     "demo": front_page.demo,
