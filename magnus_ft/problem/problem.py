@@ -22,7 +22,7 @@ from magnus_ft.problem.terms import (
     TermContext,
     as_frame,
     hermitian_terms,
-    read_summands,
+    read_on_sites_or_qubits,
     refuse_foreign_objects,
 )
 from magnus_ft.support.faults import Faults, real_number, shown
@@ -91,14 +91,14 @@ class Problem:
         context, checked_frame = context.sized(qubits, levels, faults), None
         context = context.with_tables(tables or {}, faults)
         terms = list(terms)
-        summands = read_summands(terms, context, faults)
+        summands, sites = read_on_sites_or_qubits(terms, context, faults)
         summands = block_terms.with_commutator_norms(summands, commutator_norms, names, faults)
         # A `Term` has been read before, and has given its warning then.
         is_new = not all(isinstance(term, Term) for term in terms)
         checked_terms = hermitian_terms(summands, context, faults, warns=is_new)
         if frame is not None:
             with faults.at("frame"):
-                checked_frame = as_frame(frame, names, context.qubits, context.sites)
+                checked_frame = as_frame(frame, names, context.qubits, sites)
         operators = [checked_frame or PauliSum(), *(term.operator for term in checked_terms)]
         width = max(context.qubits or 1, *(operator.qubits for operator in operators))
         sizes = context.sites.covering(width) if context.sites.is_given else None

@@ -59,3 +59,10 @@ def test_the_digest_follows_a_polynomial_and_not_the_choice_of_its_phase_factors
     )
     assert mirrored.phases() != phases
     assert circuit_digest(mirrored) == digest != circuit_digest(longer)
+
+
+def test_text_on_the_qubits_of_listed_levels_is_still_read():
+    with pytest.warns(UserWarning, match="read as qubits"):
+        problem = magnus_ft.Problem([("t", "X0 + Z1 Z2")], time=1, frame="Z0", levels=[3, 2])
+    assert problem == magnus_ft.Problem([("t", "X0 + Z1 Z2")], time=1, frame="Z0")
+    assert problem.levels == (3, 2)
