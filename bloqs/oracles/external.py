@@ -22,6 +22,19 @@ if TYPE_CHECKING:
 _Connections = dict[str, ConnectionT]
 
 
+def with_one_more_control(
+    bloq: Bloq, controls: int, ctrl_spec: CtrlSpec
+) -> tuple[Bloq, AddControlledT]:
+    """`bloq.get_ctrl_system(ctrl_spec)`, for a Bloq that counts its `controls` in that field."""
+    return get_ctrl_system_1bit_cv_from_bloqs(
+        bloq,
+        ctrl_spec,
+        current_ctrl_bit=None,
+        bloq_with_ctrl=attrs.evolve(bloq, controls=controls + 1),
+        ctrl_reg_name=f"ctrl{controls}",
+    )
+
+
 @frozen(cache_hash=True)
 class OpaqueGate(Bloq):
     """A gate with no decomposition, known by its cost and perhaps by its matrix.
@@ -71,13 +84,7 @@ class OpaqueGate(Bloq):
         return attrs.evolve(self, inverted=not self.inverted)
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
-        return get_ctrl_system_1bit_cv_from_bloqs(
-            self,
-            ctrl_spec,
-            current_ctrl_bit=None,
-            bloq_with_ctrl=attrs.evolve(self, controls=self.controls + 1),
-            ctrl_reg_name=f"ctrl{self.controls}",
-        )
+        return with_one_more_control(self, self.controls, ctrl_spec)
 
     def my_static_costs(self, cost_key: CostKey) -> GateCounts | Size:
         if isinstance(cost_key, QECGatesCost):

@@ -16,7 +16,6 @@ from qualtran.bloqs.arithmetic import HammingWeightCompute
 from qualtran.bloqs.data_loading import QROM
 from qualtran.bloqs.data_loading.qroam_clean import QROAMCleanAdjointWrapper
 from qualtran.bloqs.mcmt import And
-from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.resource_counting import (
     CostKey,
     QECGatesCost,
@@ -29,7 +28,7 @@ from qualtran.resource_counting import (
 from bloqs.framework import Builder, Controlled, Registers, Routine, Size, Wires, gates, width
 from bloqs.framework.flatten import program_of, work_qubits
 from bloqs.framework.program import Program, register_bits
-from bloqs.oracles.external import OpaqueGate
+from bloqs.oracles.external import OpaqueGate, with_one_more_control
 from bloqs.primitives.bitwise import is_zero
 
 # A Bloq with a matrix and no decomposition counts as a gate up to this size.
@@ -121,13 +120,7 @@ class CostOnly(Bloq):
         return attrs.evolve(self, inverted=not self.inverted)
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
-        return get_ctrl_system_1bit_cv_from_bloqs(
-            self,
-            ctrl_spec,
-            current_ctrl_bit=None,
-            bloq_with_ctrl=attrs.evolve(self, controls=self.controls + 1),
-            ctrl_reg_name=f"ctrl{self.controls}",
-        )
+        return with_one_more_control(self, self.controls, ctrl_spec)
 
     def my_static_costs(self, cost_key: CostKey) -> Size:
         if isinstance(cost_key, QubitCount):

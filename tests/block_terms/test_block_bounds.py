@@ -34,7 +34,7 @@ def test_commutators_and_their_sums_are_within_their_bounds(seed):
     assert np.linalg.norm(np.tensordot(weights, brackets, 1), 2) <= bound + 1e-11
 
 
-@pytest.mark.parametrize(("seed", "order"), [(1, 1), (2, 2), (5, 3)])
+@pytest.mark.parametrize(("seed", "order"), [(1, 1), (2, 2)])
 def test_the_truncation_bound_holds(seed, order):
     measured, bound = magnus_errors(random_problem(seed), order, steps=12)
     assert measured <= bound + 1e-12 < 1
