@@ -103,7 +103,8 @@ def model_of(problem: Problem, error: float = 1e-6) -> Model:
     Raises:
         InputError: If a coefficient cannot be bounded, as at a pole.
     """
-    opaque = sum(has_callable(term.coefficient) for term in (*problem.terms, *problem.dropped))
+    opaque = sum(has_callable(term.coefficient) for term in problem.terms)
+    opaque += sum(has_callable(each.coefficient) for each in problem.dropped)
     # A function may read a variable that has changed since the last call, so it is fitted anew.
     if opaque:
         model = _model(problem, _SHARE_FOR_CALLABLES * error / opaque)
