@@ -308,8 +308,8 @@ def read_on_sites_or_qubits(
 ) -> tuple[list[Summand], Sites]:
     """As `read_summands` for `terms`, `context` and `faults`, with the sites that were used.
 
-    Programs have listed every site's levels beside Paulis on the qubits that hold them. Such text is
-    still read, with a warning, if it makes no sense on the sites.
+    Programs have listed every site's levels beside Paulis on the qubits that hold them. Such text
+    is still read, with a warning, if it makes no sense on the sites.
     """
     on_sites, on_qubits = Faults(), Faults()
     summands = read_summands(terms, context, on_sites)
