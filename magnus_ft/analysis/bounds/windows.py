@@ -43,11 +43,16 @@ class WindowBounds:
         self._range = windows.reduce(np.maximum, cells.high) - windows.reduce(np.minimum, cells.low)
         self._largest_jump = windows.reduce(np.maximum, cells.jumps)
         self._all_jumps = windows.reduce(np.add, cells.jumps)
+        # An envelope may be rough on a cell where H is not, and no count of breaks holds that.
+        self._uncounted = windows.reduce(
+            np.add, cells.jumps * ~windows.enclosed.cells.breaks[:, None]
+        )
 
     def jumps(self, groups: StepGroups) -> np.ndarray:
         """The total size of the jumps that a step of each of the `groups` can hold."""
         own = groups.windows
-        return np.minimum(self._all_jumps[own], groups.most_breaks * self._largest_jump[own])
+        counted = groups.most_breaks * self._largest_jump[own]
+        return np.minimum(self._all_jumps[own], counted + self._uncounted[own])
 
     def oscillation(self, groups: StepGroups) -> np.ndarray:
         """How much a function can change within a step of each of the `groups`."""

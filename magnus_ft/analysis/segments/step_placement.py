@@ -138,10 +138,8 @@ class StepPlacement:
         while time < stop:
             while edges[block + 1] <= time:
                 block += 1
-            length, count = (
-                lengths[block],
-                int((min(edges[block + 1], stop) - time) / lengths[block]),
-            )
+            length = lengths[block]
+            count = int((min(edges[block + 1], stop) - time) / length)
             end = min(time + count * length, edges[block + 1])
             if end <= time:
                 # One step leaves the block, and goes as far as the windows that it enters allow.

@@ -246,7 +246,7 @@ class InTurn(Node):
         }
         total = math.fsum(weights[node] for _, node in self._stages)
         wanted = [first[node].steps for node in self._evolving]
-        fixed = iter(_apportioned(options.steps, wanted) if options.steps else ())
+        fixed = iter(_apportioned(options.steps, wanted) if options.steps and wanted else ())
         requests = [
             (node, next(fixed, None) if stage.role == EVOLUTION else None)
             for stage, node in self._stages
@@ -293,13 +293,14 @@ def _placed(segments: tuple[Segment, ...], stage: Stage) -> list[Segment]:
 
 
 def _apportioned(total: int, wanted: list[int]) -> list[int]:
-    """`total` in proportion to `wanted`, with at least one for each.
+    """One of `total` for each, and the rest in proportion to how many more are `wanted`.
 
     >>> _apportioned(10, [1, 1, 100]), _apportioned(6, [5, 5, 5])
     ([1, 1, 8], [2, 2, 2])
     """
-    spare, whole, running, given = total - len(wanted), sum(wanted), 0, [0]
-    for each in wanted:
+    more = [each - 1 for each in wanted] if max(wanted) > 1 else wanted
+    spare, whole, running, given = total - len(wanted), sum(more), 0, [0]
+    for each in more:
         running += each
         given.append(spare * running // whole)
     return [1 + after - before for before, after in pairwise(given)]
