@@ -57,7 +57,7 @@ def median_seconds() -> float:
 def best() -> str:
     lines = [
         (
-            f"[`{problem}`](../benchmarks/suite/{problem}.toml)",
+            f"[`{problem}`](../../benchmarks/suite/{problem}.toml)",
             f"{found['method']} {found['order']}",
             *(found[name] for name in ("t_count", "qubits")),
             *(f"{found[name]:.0f}" for name in ("seconds", "megabytes")),
@@ -78,7 +78,7 @@ def every_method() -> str:
         return f"{t_count} ({found['qubits']:,}; {found['seconds']:.0f} s)"
 
     found = rows(*reversed(NAMES))
-    _draw(found, ROOT / "docs" / "methods.png")
+    _draw(found, ROOT / "docs" / "reference" / "methods.png")
     lines = [(f"`{key}`", *(cell(row.get(name)) for name in NAMES)) for key, row in found.items()]
     return table(["Problem", *NAMES], lines)
 

@@ -1,4 +1,4 @@
-"""The problems and the counting behind docs/literature.md."""
+"""The problems and the counting behind docs/reference/literature.md."""
 
 import json
 from collections import Counter

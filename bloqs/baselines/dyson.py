@@ -29,7 +29,7 @@ from bloqs.primitives.sorting import SortingNetwork
 def series_tail(strength: float, order: int) -> float:
     """A bound on the terms of exp(`strength`) past `order`, for a strength below 1.
 
-    It is e in section 9 of docs/bounds.md.
+    It is e in section 9 of docs/theory/bounds.md.
     """
     first = strength ** (order + 1) / math.factorial(order + 1)
     return first / (1 - strength / (order + 2))
@@ -38,7 +38,7 @@ def series_tail(strength: float, order: int) -> float:
 def amplified_error(error: float) -> float:
     """A bound on the error after amplification, of a block within `error` / 2 of half a unitary.
 
-    It is e (1 + 3e/2 + e^2/2) in section 9 of docs/bounds.md.
+    It is e (1 + 3e/2 + e^2/2) in section 9 of docs/theory/bounds.md.
     """
     return error * (1 + 1.5 * error + 0.5 * error**2)
 

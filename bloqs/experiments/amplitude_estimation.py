@@ -1,4 +1,4 @@
-"""One run of amplitude estimation. docs/experiment-bounds.md derives what it measures."""
+"""One run of amplitude estimation. docs/theory/experiment-bounds.md derives what it measures."""
 
 from collections.abc import Iterator
 from fractions import Fraction

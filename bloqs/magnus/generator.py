@@ -61,7 +61,7 @@ class MagnusEncoding(BlockEncodingRoutine):
 def sensitivity(strength: float, orders: Iterable[int]) -> float:
     """How far a sum of Magnus terms can move for each unit that H h moves.
 
-    It is S in section 7 of docs/bounds.md.
+    It is S in section 7 of docs/theory/bounds.md.
 
     Args:
         strength: A bound on the norm of H h.

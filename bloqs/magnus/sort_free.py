@@ -1,4 +1,4 @@
-"""The Magnus generator as one sum over the whole cube of times. See docs/sort-free.md."""
+"""The Magnus generator as one sum over the whole cube of times. See docs/theory/sort-free.md."""
 
 import math
 from fractions import Fraction

@@ -2,7 +2,7 @@
 
 The row and the column are decoded into one wire each. Any function of the row alone, or of the
 column alone, is then a parity of those wires, which takes only CNOTs. A bit of the table is a
-matrix over GF(2), and one of rank r takes r / 2 Ands. docs/schedules.md has the algebra.
+matrix over GF(2), and one of rank r takes r / 2 Ands. docs/theory/schedules.md has the algebra.
 
 Qualtran's `QROAMClean` also takes about the square root of N, but its adjoint has no circuit.
 """

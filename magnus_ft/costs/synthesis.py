@@ -17,7 +17,7 @@ _COARSEST_PRECISION = 0.1
 class CostModel:
     """A rotation at precision eps costs `per_bit` log2(1 / eps) + `overhead` T gates, rounded up.
 
-    That is a fit to the mean length of real circuits. It bounds no one angle. docs/planning.md
+    That is a fit to the mean length of real circuits. It bounds no one angle. docs/reference/planning.md
     proves what each model's precisions add up to.
 
     Attributes:

@@ -1,6 +1,6 @@
 """The part of H that can reach the observables in the time given.
 
-Equation numbers refer to docs/experiment-bounds.md. Time is in units of the whole duration.
+Equation numbers refer to docs/theory/experiment-bounds.md. Time is in units of the whole duration.
 """
 
 import math

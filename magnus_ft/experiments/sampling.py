@@ -1,4 +1,4 @@
-"""Readout by sampling: many short runs. Equation numbers refer to docs/experiment-bounds.md."""
+"""Readout by sampling: many short runs. Equation numbers refer to docs/theory/experiment-bounds.md."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,6 +1,6 @@
 """The shortest window with which phase estimation reaches a precision and a confidence.
 
-Equation numbers refer to docs/experiment-bounds.md.
+Equation numbers refer to docs/theory/experiment-bounds.md.
 """
 
 import math

@@ -1,6 +1,6 @@
 """The error of a step on which H is analytic: a defect's series, with the norms of a problem.
 
-This is section 6 of docs/bounds.md.
+This is section 6 of docs/theory/bounds.md.
 """
 
 from functools import lru_cache

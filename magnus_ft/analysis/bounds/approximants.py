@@ -1,4 +1,4 @@
-"""Smooth approximants q of rough coefficients f, for equation (10.1) of docs/bounds.md."""
+"""Smooth approximants q of rough coefficients f, for equation (10.1) of docs/theory/bounds.md."""
 
 import math
 from functools import lru_cache

@@ -18,7 +18,7 @@ from magnus_ft.analysis.model import Model
 def certified_bound(model: Model, order: int, steps: int) -> float:
     """A bound on the distance between U and the product of exp(Omega_1 + ... + Omega_p).
 
-    Each step takes the least of the bounds of sections 4 to 6 of docs/bounds.md.
+    Each step takes the least of the bounds of sections 4 to 6 of docs/theory/bounds.md.
 
     Args:
         model: The Hamiltonian.

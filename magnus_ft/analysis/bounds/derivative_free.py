@@ -1,6 +1,6 @@
 """Truncation bounds from commutators of H at different times, which need no smoothness.
 
-This is section 5 of docs/bounds.md.
+This is section 5 of docs/theory/bounds.md.
 """
 
 import math

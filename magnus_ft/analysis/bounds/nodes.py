@@ -1,6 +1,6 @@
 """The exponents of a commutator-free step as sums over a grid, and the error of those sums.
 
-Time is in units of T, and x runs from -1 to 1 over a step. The proof is in docs/schedules.md.
+Time is in units of T, and x runs from -1 to 1 over a step. The proof is in docs/theory/schedules.md.
 """
 
 import math
@@ -44,7 +44,7 @@ def node_quadrature(
 ) -> float:
     """A bound on how far all the exponents together move when they become sums over the grid.
 
-    This is "The error of the sum" in docs/schedules.md.
+    This is "The error of the sum" in docs/theory/schedules.md.
 
     Args:
         enclosed: The Hamiltonian.

@@ -1,6 +1,6 @@
 """What it costs in error to know H only on a grid of M points a step.
 
-This is section 7 of docs/bounds.md.
+This is section 7 of docs/theory/bounds.md.
 """
 
 from functools import lru_cache

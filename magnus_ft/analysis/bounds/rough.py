@@ -2,7 +2,7 @@
 
 Each coefficient is a smooth approximant plus a rest r. The approximant's step has a bound of its
 own. The rest cancels in the terms with one factor of H, so it costs only a commutator times its
-integral G. This is equation (10.1) of docs/bounds.md.
+integral G. This is equation (10.1) of docs/theory/bounds.md.
 """
 
 from collections.abc import Callable

@@ -1,6 +1,6 @@
 """The distance between U and a schedule's whole product of exponentials, for any scheme.
 
-This is section 10 of docs/bounds.md.
+This is section 10 of docs/theory/bounds.md.
 """
 
 from fractions import Fraction

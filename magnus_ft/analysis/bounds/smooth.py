@@ -2,7 +2,7 @@
 
 The step is one exponential, of Omega_1 + B. Omega_1 is linear in H, like a schedule's exponents.
 B = Omega_2 + ... + Omega_p is not, and what the defect's series drops of it is bounded here. This
-is "The Magnus series" in section 6 of docs/bounds.md.
+is "The Magnus series" in section 6 of docs/theory/bounds.md.
 """
 
 from functools import cache, lru_cache, partial

@@ -1,4 +1,4 @@
-"""Sums over L steps with no loop over L. This is "Steps" in section 2 of docs/bounds.md.
+"""Sums over L steps with no loop over L. This is "Steps" in section 2 of docs/theory/bounds.md.
 
 The steps are put into a few hundred groups, each inside one window. A bound is worked out once for
 each group, and multiplied by the number of its steps.

@@ -35,7 +35,7 @@ def _best_log_alphas(model: Model, highest: int) -> np.ndarray:
 
 
 def theorem_bound(model: Model, order: int, steps: int) -> float:
-    """Equation (4.2) of docs/bounds.md, for a `model`, with p = `order` and L = `steps`."""
+    """Equation (4.2) of docs/theory/bounds.md, for a `model`, with p = `order` and L = `steps`."""
     logs = _best_log_alphas(model, order**2 + 2 * order)
     with np.errstate(over="ignore"):
         terms = np.exp(logs - (np.arange(len(logs)) - 1) * math.log(steps))

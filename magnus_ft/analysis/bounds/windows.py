@@ -1,7 +1,7 @@
 """A few hundred stretches of time, on which every bound is worked out once.
 
 [0, T] is cut into about eighty blocks. A *window* is a block or one of a fixed set of ranges of
-blocks, and every step lies inside one. This is "Steps" in section 2 of docs/bounds.md.
+blocks, and every step lies inside one. This is "Steps" in section 2 of docs/theory/bounds.md.
 """
 
 from functools import cached_property, lru_cache

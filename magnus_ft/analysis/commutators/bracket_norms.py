@@ -3,7 +3,7 @@
 Letter (l, k) is the sum of T f_g^(k) H_g / k! over the operators g of layer l. An array `taylor`,
 indexed [interval, g, k], bounds those coefficients on each interval of time.
 
-This is the paragraph Norms in section 6 of docs/bounds.md.
+This is the paragraph Norms in section 6 of docs/theory/bounds.md.
 """
 
 from functools import cached_property, lru_cache
@@ -179,7 +179,7 @@ def _letter_counts(words: Words) -> tuple[sparse.csr_array, np.ndarray]:
 def word_norms(commutators: Commutators, words: Words, letters: np.ndarray) -> np.ndarray:
     """Bounds on the right-nested commutator that each word spells.
 
-    Outer letters past the expanded grades are bounded by Lemma 1 of docs/bounds.md.
+    Outer letters past the expanded grades are bounded by Lemma 1 of docs/theory/bounds.md.
 
     Args:
         commutators: The norms of the operators' commutators.

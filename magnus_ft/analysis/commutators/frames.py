@@ -1,6 +1,6 @@
 """The interaction picture of a Pauli sum, as Pauli sums with sinusoidal coefficients.
 
-This is the paragraph Frames in section 2 of docs/bounds.md.
+This is the paragraph Frames in section 2 of docs/theory/bounds.md.
 """
 
 from collections import defaultdict

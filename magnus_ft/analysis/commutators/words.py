@@ -4,7 +4,7 @@ Letter (l, k) is the k-th Taylor coefficient of layer l of A = -iH. It has weigh
 of the step length that it brings. A series is an array with a row for each word and two columns:
 the coefficient, and what it would be if nothing cancelled, which bounds its rounding.
 
-This is the paragraph Words in section 6 of docs/bounds.md.
+This is the paragraph Words in section 6 of docs/theory/bounds.md.
 """
 
 from functools import cache, cached_property, lru_cache

@@ -79,7 +79,7 @@ def without_callables(
 ) -> Replacement:
     """Replaces Python functions by piecewise polynomials.
 
-    This is the paragraph "Python functions" in section 2 of docs/bounds.md.
+    This is the paragraph "Python functions" in section 2 of docs/theory/bounds.md.
 
     Args:
         function: The coefficient. The result is still a function of the user's t.

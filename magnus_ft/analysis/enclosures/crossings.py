@@ -55,7 +55,7 @@ class Crossings:
     """The rank of `function` over some `intervals` of [0, `time`].
 
     The `targets` are sorted, or None for the whole numbers. This is the paragraph "Jumps" in
-    section 2 of docs/bounds.md.
+    section 2 of docs/theory/bounds.md.
 
     Attributes:
         runs: In order of time. Their ends are the doubles nearest to the crossings.

@@ -112,7 +112,7 @@ def enclose(function: Coefficient, time: float, cells: int) -> Enclosure:
     A cell is halved until the function is proved finite and analytic there, or it is tiny. Within a
     budget it is also halved while its range is wide, which resolves any narrow pulse, or while its
     slope is bounded far more loosely than its range. These are the D_k of the paragraph
-    "Coefficients" in section 2 of docs/bounds.md.
+    "Coefficients" in section 2 of docs/theory/bounds.md.
 
     Raises:
         InputError: If the function is not finite and real, or has too many kinks.

@@ -2,7 +2,7 @@
 
 Every jump then lies at a knot. Knots are doubles, so the result differs from the formula on a few
 tiny intervals; that difference is bounded here, as in the paragraph "Jumps" in section 2 of
-docs/bounds.md. A *window* is a factor that is 1 where a branch is chosen and 0 elsewhere.
+docs/theory/bounds.md. A *window* is a factor that is 1 where a branch is chosen and 0 elsewhere.
 """
 
 import math

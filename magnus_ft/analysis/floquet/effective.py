@@ -112,7 +112,7 @@ def effective_hamiltonian(
 def averages(
     model: Model, error: float, order: int | None = None, frames: list[PauliSum] | None = None
 ) -> list[EffectiveHamiltonian]:
-    """One result for each frame in which averaging works, by section 5 of docs/floquet.md.
+    """One result for each frame in which averaging works, by section 5 of docs/theory/floquet.md.
 
     Args:
         model: The Hamiltonian. Its `input_error` is left out of the errors.

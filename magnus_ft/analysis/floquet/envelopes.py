@@ -27,7 +27,7 @@ _FACTORIALS = np.array([float(math.factorial(k)) for k in range(TAYLOR_TERMS)])
 
 
 class Envelopes:
-    """The monomials in some envelopes and their derivatives: section 1 of docs/floquet.md.
+    """The monomials in some envelopes and their derivatives: section 1 of docs/theory/floquet.md.
 
     Each monomial is numbered when it first appears, and number 0 is the constant 1. The knots cut
     [0, T] into *pieces*, on each of which every envelope must be analytic.

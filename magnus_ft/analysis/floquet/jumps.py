@@ -14,7 +14,7 @@ _MOST_SIGNED_JUMPS = 10_000_000
 
 
 def cuts_of(kick: ToneSeries, slow_norm: float, allowance: float) -> tuple[list[int], float]:
-    """The knots at which the jump of K is applied, by section 4 of docs/floquet.md.
+    """The knots at which the jump of K is applied, by section 4 of docs/theory/floquet.md.
 
     Args:
         kick: The series K.

@@ -18,7 +18,7 @@ class Kick(NamedTuple):
 
 
 def kicks_of(used: Round, proved: Round, allowance: float) -> tuple[tuple[Kick, ...], float]:
-    """The kicks that a circuit applies, by section 4 of docs/floquet.md.
+    """The kicks that a circuit applies, by section 4 of docs/theory/floquet.md.
 
     Args:
         used: The round whose kick is applied.

@@ -100,7 +100,7 @@ def _rounds_to_go(residuals: list[float], goal: float) -> float:
 def seen_from(
     kick: ToneSeries, hamiltonian: ToneSeries, allowance: float, budget: Budget
 ) -> tuple[ToneSeries, float]:
-    """H as seen from exp(-iK), which is H~ in section 3 of docs/floquet.md.
+    """H as seen from exp(-iK), which is H~ in section 3 of docs/theory/floquet.md.
 
     That is H + the sum over n of L^n (L H - K') / (n + 1)!, with L = i ad K. What is lost from one
     term changes the sum of it and all later ones by at most its own norm, because that sum is a

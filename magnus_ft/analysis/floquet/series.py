@@ -78,7 +78,7 @@ class ToneSeries:
     A method that returns a float beside its result has lost at most that much of the exact result,
     in the sense of `norm`.
 
-    It is the *series* of section 1 of docs/floquet.md.
+    It is the *series* of section 1 of docs/theory/floquet.md.
 
     Attributes:
         envelopes, frequencies, strings: What the numbers in the entries refer to.

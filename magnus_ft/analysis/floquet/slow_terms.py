@@ -21,7 +21,7 @@ def slow_terms(slow: ToneSeries, allowance: float) -> tuple[list[Term], float]:
     """Terms in real time, and the integral of their distance from `slow`.
 
     Small entries are dropped up to `allowance`. The distance is ε_slow in section 5 of
-    docs/floquet.md.
+    docs/theory/floquet.md.
     """
     entries = slow.entries
     still = (slow.rates < _STILL) & ~entries.sine

@@ -86,7 +86,7 @@ def _affine(function: Coefficient) -> tuple[Fraction, Fraction, Coefficient | No
 def in_frame(
     terms: list[ToneTerm], frame: PauliSum, time: float, qubits: int
 ) -> tuple[ToneSeries, float]:
-    """H in the frame F, which is exp(iFt) (H - F) exp(-iFt): section 2 of docs/floquet.md.
+    """H in the frame F, which is exp(iFt) (H - F) exp(-iFt): section 2 of docs/theory/floquet.md.
 
     Args:
         terms: The summands of H.

@@ -1,7 +1,7 @@
 """Degrees, proved errors and phase factors of the circuits that apply exp(-i tau x).
 
 Here x in [-1, 1] is an eigenvalue of a block, and tau is the block's normalisation. The proofs are
-in docs/signal-processing.md. It imports nothing of the project but its errors.
+in docs/theory/signal-processing.md. It imports nothing of the project but its errors.
 """
 
 from magnus_ft.analysis.qsp.degree import qsvt_degree, qsvt_error, two_way_degree, two_way_error

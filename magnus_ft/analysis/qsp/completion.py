@@ -1,6 +1,6 @@
 """Complements: the polynomials that make a target one part of a unit vector on the circle.
 
-This is step 1 of "Finding the angles" in docs/signal-processing.md.
+This is step 1 of "Finding the angles" in docs/theory/signal-processing.md.
 """
 
 import numpy as np

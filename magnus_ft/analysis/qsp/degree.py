@@ -1,6 +1,6 @@
 """Proved errors of the two circuits for exp(-i tau x), and the degrees that meet an error.
 
-Nothing here finds phases. The proofs are in docs/signal-processing.md.
+Nothing here finds phases. The proofs are in docs/theory/signal-processing.md.
 """
 
 import math
@@ -92,7 +92,7 @@ def qsvt_scale(tail: float) -> Fraction:
 def two_way_distance(tail: float, deviation: float) -> float:
     """The error of a response within `deviation` of the scaled series with this `tail`.
 
-    It is D in "The two bounds" of docs/signal-processing.md.
+    It is D in "The two bounds" of docs/theory/signal-processing.md.
     """
     if tail > LARGEST_TAIL:
         return TRIVIAL_BOUND
@@ -103,7 +103,7 @@ def two_way_distance(tail: float, deviation: float) -> float:
 def qsvt_distance(tail: float, deviation: float) -> float:
     """The amplified error if 2A is within `deviation` <= `allowance(tail)` of the scaled series.
 
-    These are steps 1 to 3 in "The two bounds" of docs/signal-processing.md.
+    These are steps 1 to 3 in "The two bounds" of docs/theory/signal-processing.md.
     """
     if tail > LARGEST_TAIL:
         return TRIVIAL_BOUND

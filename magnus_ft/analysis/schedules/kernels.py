@@ -45,14 +45,14 @@ def moments(kernel: Kernel) -> np.ndarray:
 
 @cache
 def absolute_moments(kernel: Kernel) -> np.ndarray:
-    """Bounds on the integrals of |`kernel`| |u|^k: the rho_k of section 6 of docs/bounds.md."""
+    """Bounds on the integrals of |`kernel`| |u|^k: the rho_k of section 6 of docs/theory/bounds.md."""
     return _by_cauchy_schwarz(_polynomial(kernel), kernel)
 
 
 def partial_sum_sizes(kernel: Kernel) -> np.ndarray:
     """Entry k bounds G(-1/2) + the integral of `kernel` G', if |G| <= |u|^k.
 
-    The kernel must span the step. This is the S of equation (10.1) of docs/bounds.md.
+    The kernel must span the step. This is the S of equation (10.1) of docs/theory/bounds.md.
     """
     shape, half = _polynomial(kernel), fmpq(1, 2)
     at_ends = float(abs(1 - shape(-half)) + abs(shape(half))) * 0.5 ** np.arange(TAYLOR_TERMS)

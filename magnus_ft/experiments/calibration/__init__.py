@@ -1,6 +1,6 @@
 """Simulated and extrapolated evidence: steps chosen by running a schedule on a state vector.
 
-Nothing found here is proved. The method is in docs/calibration.md. This package may import
+Nothing found here is proved. The method is in docs/reference/calibration.md. This package may import
 `planning`, `simulation` and all that lies below them.
 """
 

@@ -1,4 +1,4 @@
-"""The cheapest schedule whose simulated error is within a tolerance. See docs/calibration.md."""
+"""The cheapest schedule whose simulated error is within a tolerance. See docs/reference/calibration.md."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -21,7 +21,7 @@ MOST_ANGLES = 1_000_000
 def schedule_json(
     plan: Plan, qubit_numbers: Sequence[int] | None = None, qubits: int | None = None
 ) -> str:
-    """The operators and exponentials of `plan`, as docs/exports.md describes them.
+    """The operators and exponentials of `plan`, as docs/reference/exports.md describes them.
 
     For a plan of part of a larger system, its qubit i is written as `qubit_numbers[i]`, of `qubits`
     in all.

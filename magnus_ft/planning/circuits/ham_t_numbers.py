@@ -49,7 +49,7 @@ def _summands(operator: Operator) -> list[tuple[PauliBlock | BlockSource, Fracti
 
 
 class OracleCompiler:
-    """Builds the compiled HAM-T of any step, as section 8 of docs/bounds.md describes it.
+    """Builds the compiled HAM-T of any step, as section 8 of docs/theory/bounds.md describes it.
 
     Args:
         enclosed: The Hamiltonian.

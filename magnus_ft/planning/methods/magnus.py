@@ -148,7 +148,7 @@ def _normalization(method: type[Magnus], order: int, strength: Fraction, bits: i
 
 @attrs.frozen(cache_hash=True)
 class PaperMagnus(Magnus):
-    """The circuit of Fang, Liu and Zhu, which docs/algorithm.md describes."""
+    """The circuit of Fang, Liu and Zhu, which docs/theory/algorithm.md describes."""
 
     construction = "paper"
     label = "paper's Magnus circuit"
@@ -171,7 +171,7 @@ class PaperMagnus(Magnus):
 
 @attrs.frozen(cache_hash=True)
 class SortFreeMagnus(Magnus):
-    """The circuit with no sorter and no amplification, which docs/sort-free.md describes."""
+    """The circuit with no sorter and no amplification, which docs/theory/sort-free.md describes."""
 
     construction = "sort-free"
     label = "sort-free Magnus circuit"

@@ -80,7 +80,7 @@ class OracleMethod(SteppedMethod[OrderT, GridDesign]):
     def quadrature(self, order: OrderT, steps: int, points: int) -> float:
         """A bound on the error of sums over `points` in each of `steps`, at this `order`.
 
-        The bounds are in section 7 of docs/bounds.md.
+        The bounds are in section 7 of docs/theory/bounds.md.
         """
 
     @abc.abstractmethod

@@ -1,7 +1,7 @@
 """The record of what reading a Hamiltonian has left out of it.
 
 One rule holds for all of `problem`: whatever is dropped or rounded is either recorded here, and so
-charged to the error by its size times the time, or refused. See docs/problem-file.md.
+charged to the error by its size times the time, or refused. See docs/reference/problem-file.md.
 """
 
 from typing import NamedTuple
