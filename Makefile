@@ -4,7 +4,7 @@ BIN := .venv/bin
 # The work is many small arrays, which extra threads only slow down.
 export OMP_NUM_THREADS ?= 1
 
-.PHONY: demo test lint figures
+.PHONY: demo test lint docs figures
 
 demo: .venv/installed
 	$(BIN)/magnus-ft estimate example:anneal100 --error 1e-6
@@ -19,6 +19,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python tools/check_docstrings.py
+
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/site
+	@echo "Open build/site/docs/index.html in a browser."
 
 figures: .venv/installed-dev
 	$(BIN)/python -m benchmarks

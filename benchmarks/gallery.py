@@ -21,7 +21,7 @@ def table() -> str:
         cost, kind = cost_of(bloq), type(bloq)
         sizes = [f"{size} {getattr(bloq, size)}" for size in _SIZES if getattr(bloq, size, None)]
         summary = inspect.cleandoc(kind.__doc__ or "").partition("\n")[0].replace("|", "\\|")
-        link = f"[`{name}`](../{kind.__module__.replace('.', '/')}.py)"
+        link = f"[`{name}`](../../{kind.__module__.replace('.', '/')}.py)"
         rows.append((link, summary, ", ".join(sizes), cost.toffoli, cost.rotations, cost.qubits))
     return common.table(
         ["Bloq", "What it does", "Example", "Toffolis", "Rotations", "Qubits"], rows

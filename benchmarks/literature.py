@@ -1,4 +1,7 @@
-"""Published figures beside our plans for the same problems. docs/reference/literature.md has the sources."""
+"""Published figures beside our plans for the same problems.
+
+docs/reference/literature.md has the sources.
+"""
 
 import math
 import random

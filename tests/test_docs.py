@@ -19,7 +19,7 @@ from magnus_ft.cli.main import build_parser, main
 from magnus_ft.planning.options import Options
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -72,7 +72,7 @@ def broken_links(path):
 
 def code_words(page):
     """The words that a page of the manual sets as inline code."""
-    spans = re.findall(r"`([^`\n]+)`", FENCE.sub("", read(ROOT / "docs" / page)))
+    spans = re.findall(r"`([^`\n]+)`", FENCE.sub("", read(ROOT / "docs" / "reference" / page)))
     return set(re.findall(r"[\w-]+", " ".join(spans)))
 
 

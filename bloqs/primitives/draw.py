@@ -148,8 +148,8 @@ def _share_out(weights: Sequence[Real], capacities: Sequence[int]) -> list[tuple
     """For each slot an index, the units that it gets there, and the index that gets the rest.
 
     An index gets its share of all the units to within one. This is Walker's method for slots of
-    two sizes. Each slot uses up one index, largest slots first; docs/theory/schedules.md shows that the
-    index with the most units left can always fill the rest.
+    two sizes. Each slot uses up one index, largest slots first; docs/theory/schedules.md shows that
+    the index with the most units left can always fill the rest.
 
     >>> _share_out([1, 7], [4, 4])
     [(0, 1, 1), (1, 0, 1)]

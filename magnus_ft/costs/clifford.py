@@ -1,4 +1,4 @@
-"""The two-qubit Clifford gates of a circuit. docs/reference/physical-cost.md says when the count is exact.
+"""The two-qubit Clifford gates of a circuit, as docs/reference/physical-cost.md counts them.
 
 Other counts are the same in every step. These are not, as a table lookup has a CNOT for each 1 in
 its table, and an oracle's tables change from step to step.

@@ -1,4 +1,4 @@
-"""An upper bound on the layers of non-Clifford gates. docs/reference/physical-cost.md has the proof.
+"""An upper bound on the layers of non-Clifford gates, as docs/theory/costs.md proves it.
 
 Each wire has the time at which it is next free. A gate starts when all its wires are free, and a
 Clifford gate takes no time. Following every gate would give the true depth, but take too long.

@@ -17,8 +17,8 @@ _COARSEST_PRECISION = 0.1
 class CostModel:
     """A rotation at precision eps costs `per_bit` log2(1 / eps) + `overhead` T gates, rounded up.
 
-    That is a fit to the mean length of real circuits. It bounds no one angle. docs/reference/planning.md
-    proves what each model's precisions add up to.
+    That is a fit to the mean length of real circuits. It bounds no one angle.
+    docs/theory/costs.md proves what each model's precisions add up to.
 
     Attributes:
         name: The value of `--synthesis`.

@@ -1,4 +1,7 @@
-"""Readout by amplitude estimation: a few long runs. docs/theory/experiment-bounds.md has the proof."""
+"""Readout by amplitude estimation, in a few long runs.
+
+docs/theory/experiment-bounds.md has the proof.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence

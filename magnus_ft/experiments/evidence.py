@@ -68,7 +68,7 @@ class Evidence(abc.ABC):
         return [attrs.evolve(each, biases=[b + rounding for b in each.biases]) for each in found]
 
     def _from_norm(self, error: float) -> np.ndarray:
-        """Equation 2 of docs/theory/experiment-bounds.md: the biases that an error in norm can cause."""
+        """The biases from an error in norm, by equation 2 of docs/theory/experiment-bounds.md."""
         return np.array([2 * each.half_width * error for each in self.experiment.observables])
 
     def _to_norm(self, bias: float) -> float:

@@ -1,4 +1,7 @@
-"""Readout by sampling: many short runs. Equation numbers refer to docs/theory/experiment-bounds.md."""
+"""Readout by sampling, in many short runs.
+
+Equation numbers refer to docs/theory/experiment-bounds.md.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

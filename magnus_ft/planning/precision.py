@@ -1,4 +1,7 @@
-"""The smallest errors that can be planned for. See "Rounding" in section 1 of docs/theory/bounds.md."""
+"""The smallest errors that can be planned for.
+
+See "Rounding" in section 1 of docs/theory/bounds.md.
+"""
 
 from magnus_ft.analysis.model import Model
 from magnus_ft.errors import InputError

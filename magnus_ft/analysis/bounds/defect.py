@@ -2,8 +2,8 @@
 
 This depends on the scheme alone, and on no problem. The step has length s h, for s from 0 to 1.
 Each half is W = (its exponentials) exp(K) (the evolution from the centre to its end), and the
-series hold Y = s W' W^-1. By equation (6.2) of docs/theory/bounds.md, the step's error is at most the
-integral of the difference between the two halves' Y.
+series hold Y = s W' W^-1. By equation (6.2) of docs/theory/bounds.md, the step's error is at most
+the integral of the difference between the two halves' Y.
 """
 
 from collections.abc import Callable, Sequence

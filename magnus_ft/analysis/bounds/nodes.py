@@ -1,6 +1,7 @@
 """The exponents of a commutator-free step as sums over a grid, and the error of those sums.
 
-Time is in units of T, and x runs from -1 to 1 over a step. The proof is in docs/theory/schedules.md.
+Time is in units of T, and x runs from -1 to 1 over a step. The proof is in
+docs/theory/schedules.md.
 """
 
 import math

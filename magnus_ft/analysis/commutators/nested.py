@@ -1,7 +1,7 @@
 """Bounds on nested commutators of a few operators: exact to a budget, and by locality past it.
 
-This is the paragraph Commutators in section 2 of docs/theory/bounds.md. The *grade* of a commutator is the
-number of operators in it. In an array `sizes`, entry [..., g] bounds the coefficient of H_g.
+This is the paragraph Commutators in section 2 of docs/theory/bounds.md. The *grade* of a commutator
+is the number of operators in it. In an array `sizes`, entry [..., g] bounds the coefficient of H_g.
 """
 
 from collections import defaultdict
@@ -73,7 +73,10 @@ class Commutators:
 
     @classmethod
     def _of_any(cls, operators: Sequence[Operator], exact: "Commutators | None") -> "Commutators":
-        """Operator norms, by docs/reference/block-encodings.md. `exact` is for the Pauli sums among them."""
+        """Operator norms, by docs/reference/block-encodings.md.
+
+        `exact` is for the Pauli sums among them.
+        """
         count = len(operators)
         strings = [g for g, each in enumerate(operators) if isinstance(each, PauliSum)]
         grades = range(1, _HIGHEST_GRADE + 1)

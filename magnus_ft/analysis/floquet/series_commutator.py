@@ -47,8 +47,8 @@ def bracket(
 ) -> tuple[ToneSeries, float]:
     """i [`kick`, `other`] / `divisor`, and a bound on the norm of what was skipped or rounded.
 
-    Products are skipped up to `allowance`, as section 3 of docs/theory/floquet.md charges them, and the
-    rest are counted against `budget`.
+    Products are skipped up to `allowance`, as section 3 of docs/theory/floquet.md charges them, and
+    the rest are counted against `budget`.
     """
     # Neighbours then share a batch, where most of their products merge.
     letters = kick.strings.x + kick.strings.z

@@ -17,8 +17,8 @@ _TAIL_TERMS = 24
 def tail_bound(tau: Fraction, degree: int) -> float:
     """A bound on the distance of exp(-i `tau` x) from its series up to `degree`, on [-1, 1].
 
-    It is t in "The tail" of docs/theory/signal-processing.md, and is infinite if degree + 1 < tau, where
-    the terms have not begun to fall.
+    It is t in "The tail" of docs/theory/signal-processing.md, and is infinite if degree + 1 < tau,
+    where the terms have not begun to fall.
     """
     first = degree + 1
     if first < tau:

@@ -45,7 +45,10 @@ def moments(kernel: Kernel) -> np.ndarray:
 
 @cache
 def absolute_moments(kernel: Kernel) -> np.ndarray:
-    """Bounds on the integrals of |`kernel`| |u|^k: the rho_k of section 6 of docs/theory/bounds.md."""
+    """Bounds on the integrals of |`kernel`| |u|^k.
+
+    They are the rho_k of section 6 of docs/theory/bounds.md.
+    """
     return _by_cauchy_schwarz(_polynomial(kernel), kernel)
 
 

@@ -1,7 +1,7 @@
 """Simulated and extrapolated evidence: steps chosen by running a schedule on a state vector.
 
-Nothing found here is proved. The method is in docs/reference/calibration.md. This package may import
-`planning`, `simulation` and all that lies below them.
+Nothing found here is proved. The method is in docs/reference/calibration.md. This package may
+import `planning`, `simulation` and all that lies below them.
 """
 
 from magnus_ft.experiments.calibration.calibration import Calibrated, Calibration, SizeError

@@ -1,4 +1,7 @@
-"""The cheapest schedule whose simulated error is within a tolerance. See docs/reference/calibration.md."""
+"""The cheapest schedule whose simulated error is within a tolerance.
+
+See docs/reference/calibration.md.
+"""
 
 import math
 from collections.abc import Callable, Sequence

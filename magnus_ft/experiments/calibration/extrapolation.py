@@ -1,4 +1,4 @@
-"""From the errors at small sizes to one figure for the real size. See docs/reference/calibration.md.
+"""From errors at small sizes to a figure for the real size (docs/reference/calibration.md).
 
 Every error here is the largest along the way, in widths of its observable, and every array of
 them is indexed [size, observable], smallest size first.

@@ -1,6 +1,7 @@
 """Degrees, cuts and a normalisation that are proved to serve for every step at once.
 
-The proof is section 8 of docs/theory/bounds.md. The styles of oracle are described in docs/theory/oracle.md.
+The proof is section 8 of docs/theory/bounds.md. The styles of oracle are described in
+docs/theory/oracle.md.
 """
 
 from fractions import Fraction
@@ -82,7 +83,10 @@ def expansion_designs(
 
 
 class _Fitter:
-    """Section 8 of docs/theory/bounds.md. Lengths are in units of T, and arrays end in [column, cell]."""
+    """Section 8 of docs/theory/bounds.md.
+
+    Lengths are in units of T, and arrays end in [column, cell].
+    """
 
     def __init__(self, enclosed: EnclosedHamiltonian, style: str) -> None:
         self._enclosed, self._style = enclosed, style

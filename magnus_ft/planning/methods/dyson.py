@@ -17,7 +17,7 @@ _HIGHEST_ORDER = 48
 
 @attrs.frozen(cache_hash=True)
 class Dyson(OracleMethod[int | None]):
-    """Each step is an amplified Dyson series, with the bound of section 9 of docs/theory/bounds.md."""
+    """Each step is an amplified Dyson series, bounded in section 9 of docs/theory/bounds.md."""
 
     name = "dyson"
     label = "Dyson series"

@@ -1,0 +1,104 @@
+"""Builds the manual as a site with Sphinx. `make docs` runs it from the root of the repository.
+
+The pages are plain Markdown, so that they read well in the repository too. What only a site needs
+is added here: the navigation, the API reference, and mathematics that needs no network.
+"""
+
+import inspect
+import re
+
+import latex2mathml.converter
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.writers.html5 import HTML5Translator
+
+import magnus_ft
+import magnus_ft.problem
+
+project = "magnus_ft"
+release = magnus_ft.__version__
+
+root_doc = "docs/index"
+include_patterns = ["README.md", "docs/**", "notebooks/*.ipynb"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 4
+# The notebooks are stored with their outputs, and the tests run them.
+nb_execution_mode = "off"
+nb_merge_streams = True
+
+default_role = "literal"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+napoleon_custom_sections = [("Registers", "params_style")]
+
+html_theme = "furo"
+html_title = f"magnus_ft {release}"
+html_show_copyright = False
+html_show_sourcelink = False
+html_math_renderer = "mathml"
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+
+
+def navigation(index: str) -> str:
+    """A hidden table of contents for each heading of the front page, from the links under it."""
+    trees = []
+    for section in index.split("\n## ")[1:]:
+        pages = re.findall(r"^(?:- |\| )\[(.+?)\]\((.+?)\.(?:md|ipynb)\)", section, re.MULTILINE)
+        entries = "\n".join(f"{title} <{path}>" for title, path in pages)
+        trees.append(
+            f"```{{toctree}}\n:hidden:\n:caption: {section.splitlines()[0]}\n{entries}\n```"
+        )
+    return "\n\n".join(trees)
+
+
+def api_reference() -> str:
+    """Every public function and class, from its docstring."""
+    sections, seen = [], set()
+    for module in (magnus_ft, magnus_ft.problem, magnus_ft.problem.models):
+        sections.append(f"## `{module.__name__}`")
+        for name in getattr(module, "__all__", dir(module)):
+            value = getattr(module, name)
+            is_ours = getattr(value, "__module__", "").startswith(("magnus_ft", "bloqs"))
+            if callable(value) and is_ours and not name.startswith("_") and value not in seen:
+                seen.add(value)
+                kind = "class:: {}\n   :members:" if inspect.isclass(value) else "function:: {}"
+                directive = kind.format(f"{module.__name__}.{name}")
+                sections.append(f"```{{eval-rst}}\n.. auto{directive}\n```")
+    return "\n\n".join(sections)
+
+
+def add_generated_parts(app: Sphinx, page: str, source: list[str]) -> None:
+    if page == root_doc:
+        source[0] += "\n" + navigation(source[0])
+    elif page == "docs/reference/api":
+        source[0] += "\n" + api_reference()
+
+
+def as_restructured_text(app: Sphinx, kind: str, name: str, *details: list[str]) -> None:
+    """Docstrings are plain text, in which a bar is no markup and a plural may follow a backtick."""
+    lines = details[-1]
+    for number, line in enumerate(lines):
+        if not line.lstrip().startswith((">>>", "...")):
+            parts = re.split(r"(`[^`]+`)", line)
+            parts[::2] = (re.sub(r"([|*])", r"\\\1", part) for part in parts[::2])
+            lines[number] = re.sub(r"(`[^` ]+`)(?=\w)", r"\1\\ ", "".join(parts))
+
+
+def write_mathml(writer: HTML5Translator, node: nodes.math | nodes.math_block) -> None:
+    """Browsers draw MathML themselves, with no script and no download."""
+    is_block = isinstance(node, nodes.math_block)
+    mathml = latex2mathml.converter.convert(
+        node.astext(), display="block" if is_block else "inline"
+    )
+    writer.body.append(f'<div class="formula">{mathml}</div>' if is_block else mathml)
+    raise nodes.SkipNode
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", add_generated_parts)
+    app.connect("autodoc-process-docstring", as_restructured_text, priority=400)
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
