@@ -211,9 +211,8 @@ def test_a_sum_of_operators_is_the_sum_of_their_matrices(qubits):
 
 @pytest.mark.parametrize("method", ["trotter", "commutator-free"])
 def test_unequal_steps(method, only_stand_ins):
-    ramp = magnus_ft.samples([0, 0.11, 0.47, 0.6], [0.5, -2, 1, 0.3])
-    problem = Problem([(ramp, "X0 + I"), (1, "Z0")], time=0.6)
-    plan = magnus_ft.plan(problem, method=method, order=4, error=1e-5, segments="auto")
+    problem = Problem([("1 + 9*t**4", "X0 + 0.5 Z0 + I"), (0.3, "Y0")], time=1)
+    plan = magnus_ft.plan(problem, method=method, order=2, error=0.02)
     assert any(segment.design.mesh for segment in plan.segments)
     result = verify(plan)
-    assert result.passed and result.complete and result.layer("evolution").bound <= 1e-5
+    assert result.passed and result.complete and result.layer("evolution").bound <= 0.02

@@ -13,7 +13,7 @@ from bloqs.evolution.two_way import TwoWayExponential
 from bloqs.framework import gates, unwrap
 from magnus_ft import Problem, run, samples, verify
 from magnus_ft.planning.design import ErrorBudget
-from magnus_ft.planning.methods import METHODS
+from magnus_ft.planning.methods import METHODS, scheduled
 from magnus_ft.simulation.stand_ins import block_from_gates, identity_for
 from magnus_ft.verification.whole_plan import PlanChecks
 from tests.checker import block_on, check, check_counts
@@ -48,7 +48,10 @@ REQUESTS = {
 def segmented(method, controlled=False):
     problem, options = REQUESTS[method]
     options = {"error": 0.02, "segments": "auto", "controlled": controlled, **options}
-    plan = magnus_ft.plan(problem, method=method, **options)
+    with pytest.MonkeyPatch.context() as patch:
+        # Otherwise one segment of unequal steps would win.
+        patch.setattr(scheduled, "_WORTH_A_MESH", np.inf)
+        plan = magnus_ft.plan(problem, method=method, **options)
     assert len(plan.segments) >= 3
     return plan
 
