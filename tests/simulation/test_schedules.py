@@ -209,10 +209,16 @@ def test_a_sum_of_operators_is_the_sum_of_their_matrices(qubits):
     np.testing.assert_allclose(found, expected, atol=1e-15)
 
 
-@pytest.mark.parametrize("method", ["trotter", "commutator-free"])
-def test_unequal_steps(method, only_stand_ins):
-    problem = Problem([("1 + 9*t**4", "X0 + 0.5 Z0 + I"), (0.3, "Y0")], time=1)
-    plan = magnus_ft.plan(problem, method=method, order=2, error=0.02)
+@pytest.mark.parametrize(
+    ("drive", "method", "order", "error"),
+    [
+        (magnus_ft.samples([0, 0.11, 0.47, 0.6], [0.5, -2, 1, 0.3]), "trotter", 4, 1e-5),
+        ("1 + 70*t**4", "commutator-free", 2, 5e-3),
+    ],
+)
+def test_unequal_steps(drive, method, order, error, only_stand_ins):
+    problem = Problem([(drive, "X0 + I"), (1, "Z0")], time=0.6)
+    plan = magnus_ft.plan(problem, method=method, order=order, error=error)
     assert any(segment.design.mesh for segment in plan.segments)
     result = verify(plan)
-    assert result.passed and result.complete and result.layer("evolution").bound <= 0.02
+    assert result.passed and result.complete and result.layer("evolution").bound <= error
