@@ -71,7 +71,7 @@ def step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:
     if formula.exact or formula.enclosed.commutators.vanish or _takes_turns(formula):
         return np.zeros(len(groups.windows))
     analytic, rough = _prepared(formula)
-    return np.fmin.reduce([bound.error(groups) for bound in (*analytic, rough)])
+    return np.fmin.reduce([*(bound.error(groups) for bound in analytic), rough.error(groups)])
 
 
 def leading_step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:

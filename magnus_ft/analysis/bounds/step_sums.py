@@ -88,7 +88,7 @@ def _of_equal_steps(windows: Windows, steps: int) -> Cover:
         per_block = np.append(operation.reduceat(per_cell, windows.first_cells), 0)
         return operation.reduceat(per_block, blocks)[::2]
 
-    is_rough, slivers = cells.rough.any(axis=1)[cells.breaks], enclosed.sliver_lengths(steps)
+    is_rough, slivers = cells.rough[cells.breaks].any(axis=1), enclosed.sliver_lengths(steps)
     is_near = ~is_rough & (slivers <= _NEAR * length)
     touched = np.where(is_rough, 2 + steps * ROUGH_CELL, 1)
     broken = np.minimum(counts, in_groups(np.add, touched))

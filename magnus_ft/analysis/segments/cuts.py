@@ -48,7 +48,8 @@ def event_cuts(model: Model, negligible: float, equal_steps: bool) -> list[Cuts]
     more = cells.edges[:-1][cells.knots.any(axis=1)].tolist()
     if not equal_steps:
         more = _long_stretches(cells, ~(cells.taylor[..., 1] + cells.rough).any(axis=1))
-    events, finer = (_tidied([*rests, *jumps, *each], model.time) for each in ([], more))
+    events = _tidied([*rests, *jumps], model.time)
+    finer = _tidied([*events, *more], model.time)
     ways = [events, finer] if len(finer) <= len(events) + _MOST_KINKS else [events]
     if not equal_steps and len(jumps) > _FEW_JUMPS:
         ways.insert(0, _tidied(rests, model.time))

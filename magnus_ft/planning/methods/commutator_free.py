@@ -177,7 +177,7 @@ class CommutatorFree(ScheduledMethod[CommutatorFreeDesign]):
         if variant.unequal:
             formula, allowed = self.formula(variant), options.error - self.model.input_error
             even = step_placement(formula).for_least_norm(steps, _SHARE_FOR_PLACING * options.error)
-            for placed in filter(None, (steps, even)):
+            for placed in steps, even or steps:
                 if (bound := schedule_bound(formula, placed)) < allowed:
                     found[placed] = bound
         return list(found.items())
