@@ -68,6 +68,7 @@ BLOCKS = {
     "gallery": gallery.table,
     "call_graph": gallery.call_graph,
     "demo": front_page.demo,
+    "theorem": front_page.against_the_theorem,
     "headline": front_page.headline,
 }
 

@@ -1,19 +1,62 @@
-"""The README's sample output and headline figures."""
+"""The README's sample answer, and its headline against outside baselines."""
+
+import statistics
+import textwrap
+from collections.abc import Collection
 
 import magnus_ft
-from benchmarks import methods
-from benchmarks.common import example
-from magnus_ft.output.text import estimate_text
+from benchmarks import literature, methods, pyliqtr
+from benchmarks.common import example, table
+from magnus_ft.display import notation
+from magnus_ft.display.table import Column, Table
 
 
 def demo() -> str:
-    text = estimate_text(magnus_ft.compare(example("anneal100"), error=1e-6))
-    without_budget = text.partition("\nError budget")[0].rstrip()
-    return f"```text\n{without_budget}\n```"
+    found = magnus_ft.compare(example("anneal100"), error=1e-6)
+    plans = found.plans
+    columns = [
+        Column("method", [plan.construction or plan.method for plan in plans]),
+        Column("T gates", [plan.cost.t_count for plan in plans], lambda count: f"{count:,}"),
+        Column("qubits", [plan.cost.qubits for plan in plans], notation.count),
+    ]
+    lines = [*Table("", columns).lines(), "", *textwrap.wrap(found.summary.recommendation, 100)]
+    return "\n".join(["```text", *lines, "```"])
+
+
+def _theorem_t_counts() -> dict[str, int]:
+    rows = methods.rows(methods.THEOREM).items()
+    return {name: row[methods.THEOREM]["t_count"] for name, row in rows if row}
+
+
+def against_the_theorem() -> str:
+    best = methods.winners()
+    rows = [
+        (f"`{name}`", t_count, round(t_count / best[name]["t_count"]))
+        for name, t_count in _theorem_t_counts().items()
+    ]
+    return table(["Problem", "T gates", "Times those of `--method best`"], rows)
 
 
 def headline() -> str:
+    best = methods.winners()
+    theorem = [count / best[name]["t_count"] for name, count in _theorem_t_counts().items()]
+    pairs = [*literature.t_counts_and_qubits(), *pyliqtr.t_counts_and_qubits()]
+    fewer_t = [theirs[0] / ours.t_count for theirs, ours in pairs]
+    more_qubits = [ours.qubits / theirs[1] for theirs, ours in pairs]
+    rows = [
+        (
+            f"The paper's circuit with its own theorem, on {len(theorem)} problems",
+            *_spread(theorem),
+        ),
+        (f"{len(pairs)} published estimates", *_spread(fewer_t)),
+    ]
+    header = ["Times fewer T gates than", "Median", "Geometric mean", "Least", "Most"]
     return (
-        f"On a suite of {len(methods.winners())} problems, the cheapest method is {methods.wins()}."
-        f"\n`--method best` plans one in a median of {methods.median_seconds():.0f} seconds."
+        f"{table(header, rows)}\n\nAgainst those published estimates, we take "
+        f"{min(more_qubits):.1f} to {max(more_qubits):.1f} times the qubits."
     )
+
+
+def _spread(ratios: Collection[float]) -> list[str]:
+    figures = statistics.median(ratios), statistics.geometric_mean(ratios), min(ratios), max(ratios)
+    return [f"{each:.1f}" if each < 10 else notation.count(round(each), 1e5) for each in figures]

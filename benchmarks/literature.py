@@ -16,6 +16,7 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 import magnus_ft
 from benchmarks.common import table
 from magnus_ft.analysis.schedules.schemes import scheme_named
+from magnus_ft.costs.rollup import Cost
 from magnus_ft.costs.synthesis import COST_MODELS, T_PER_TOFFOLI, UNITARY, CostModel
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.problem import Problem
@@ -199,6 +200,21 @@ def _childs_t_count(count: int) -> int:
     """Each two sweeps rotate the 3n bond strings twice and the n fields once, on half the error."""
     rotations = count // 2 * 7 * RING_SPINS
     return rotations * UNITARY.rotation_t(ERROR / 2 / rotations)
+
+
+def t_counts_and_qubits() -> list[tuple[tuple[int, int], Cost]]:
+    """For the two problems with a circuit, its best T count and its qubits, and our cost."""
+    their_sweeps = min(
+        childs_steps(each, RING_SPINS) * suzuki_sweeps(each) for each in _CHILDS_FITS
+    )
+    cases = (
+        (random_field_ring(RING_SPINS), _childs_t_count(their_sweeps), RING_SPINS),
+        (hubbard(HUBBARD_SIDE), campbell_plan(UNITARY)[0], _CAMPBELL_QUBITS),
+    )
+    return [
+        ((t_count, qubits), _proved(problem, construction="commutator-free").cost)
+        for problem, t_count, qubits in cases
+    ]
 
 
 def campbell() -> str:

@@ -24,6 +24,9 @@ SUITE = ROOT / "benchmarks" / "suite"
 
 NAMES = [method.construction or method.name for method in METHODS]
 
+# In place of a method: the paper's circuit, with the bound of the paper's theorem.
+THEOREM = "theorem"
+
 Result = dict[str, Any]
 
 

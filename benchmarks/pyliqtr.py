@@ -34,13 +34,18 @@ def hubbard(case: Published) -> Problem:
 
 
 @cache
-def our_cost(case: Published, minimize: str = "t_count") -> Cost:
+def our_cost(case: Published, minimize: str) -> Cost:
     plan = magnus_ft.plan(
         hubbard(case), error=case.error, method="commutator-free", minimize=minimize
     )
     if not (plan.certified and plan.meets_error):
         raise RuntimeError(f"The plan for {case} is not proved to meet the error.")
     return plan.cost
+
+
+def t_counts_and_qubits() -> list[tuple[tuple[int, int], Cost]]:
+    """Their T gates and qubits for each problem, and the cost of our plan."""
+    return [((case.t_count, case.qubits), our_cost(case, "t_count")) for case in PUBLISHED]
 
 
 def comparison() -> str:

@@ -14,13 +14,15 @@ from magnus_ft import load, plan
 
 ERROR = 1e-6
 
+_OPTIONS = {"best": {"method": "best"}, "theorem": {"method": "paper", "bound": "theorem"}}
+
 
 def planned(path: str, method: str) -> dict[str, Any] | None:
     """None if the method cannot take the problem. The seconds leave out imports."""
     started = time.process_time()
     try:
-        segments = None if method == "best" else "auto"
-        found = plan(load(path), error=ERROR, method=method, segments=segments)
+        options = _OPTIONS.get(method, {"method": method, "segments": "auto"})
+        found = plan(load(path), error=ERROR, **options)
     except magnus_ft.InputError:
         return None
     assert found.meets_error and found.certified
