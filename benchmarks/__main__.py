@@ -44,6 +44,7 @@ BLOCKS = {
     "suite": methods.best,
     "suite_by_method": methods.every_method,
     "segments_speed": speed.segments,
+    "tables_speed": speed.tables,
     "constant-oracle": constant_oracle.costs,
     "casares": literature.casares,
     "childs": literature.childs,
