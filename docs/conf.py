@@ -6,6 +6,7 @@ is added here: the navigation, the API reference, and mathematics that needs no 
 
 import inspect
 import re
+from xml.etree import ElementTree
 
 import latex2mathml.converter
 from docutils import nodes
@@ -41,6 +42,10 @@ html_show_sourcelink = False
 html_math_renderer = "mathml"
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
+
+MINUS = "\N{MINUS SIGN}"
+# What may end an operand, so that a minus after it subtracts.
+CLOSING = (")", "]", "}", "|", "‖", "!")
 
 
 def navigation(index: str) -> str:
@@ -82,18 +87,56 @@ def as_restructured_text(app: Sphinx, kind: str, name: str, *details: list[str])
     """Docstrings are plain text, in which a bar is no markup and a plural may follow a backtick."""
     lines = details[-1]
     for number, line in enumerate(lines):
-        if not line.lstrip().startswith((">>>", "...")):
+        if line == "Returns:":
+            # Napoleon would take whatever precedes a colon in this section for a type.
+            lines[number] = ":returns:"
+        elif not line.lstrip().startswith((">>>", "...")):
             parts = re.split(r"(`[^`]+`)", line)
             parts[::2] = (re.sub(r"([|*])", r"\\\1", part) for part in parts[::2])
             lines[number] = re.sub(r"(`[^` ]+`)(?=\w)", r"\1\\ ", "".join(parts))
 
 
+def is_function_name(element: ElementTree.Element) -> bool:
+    """Whether it is a word such as cos or max, with any subscript or power."""
+    if element.tag in ("msub", "msup", "msubsup", "munder"):
+        return is_function_name(element[0])
+    return element.tag in ("mi", "mo") and bool(re.fullmatch("[a-z]{2,}", element.text or ""))
+
+
+def space_as_tex_does(row: ElementTree.Element) -> None:
+    """Browsers would run cos into its argument, and set a bar or a sign apart like a plus."""
+    spaced: list[ElementTree.Element] = []
+    elements = list(row)
+    for before, element, after in zip(
+        [None, *elements], elements, [*elements[1:], None], strict=False
+    ):
+        follows_operator = before is None or (before.tag == "mo" and before.text not in CLOSING)
+        if is_function_name(element):
+            next(part for part in element.iter() if part.text).tag = "mi"
+            if not follows_operator:
+                spaced.append(ElementTree.Element("mspace", width="0.17em"))
+            spaced.append(element)
+            if after is not None and after.text not in ("(", ")", ","):
+                spaced.append(ElementTree.Element("mspace", width="0.17em"))
+            continue
+        is_sign = element.text in (MINUS, "±") and follows_operator
+        if is_sign or (element.text in ("|", "‖", "/") and not element.get("fence")):
+            element.attrib.update(lspace="0", rspace="0", stretchy="false")
+        spaced.append(element)
+    row[:] = spaced
+
+
 def write_mathml(writer: HTML5Translator, node: nodes.math | nodes.math_block) -> None:
     """Browsers draw MathML themselves, with no script and no download."""
     is_block = isinstance(node, nodes.math_block)
-    mathml = latex2mathml.converter.convert(
-        node.astext(), display="block" if is_block else "inline"
-    )
+    text = latex2mathml.converter.convert(node.astext(), display="block" if is_block else "inline")
+    formula = ElementTree.fromstring(re.sub(r' xmlns="[^"]*"', "", text))
+    for row in list(formula.iter("mrow")):
+        space_as_tex_does(row)
+    for letter in formula.iter("mi"):
+        if re.fullmatch("[Γ-Ω]", letter.text or ""):
+            letter.set("mathvariant", "normal")
+    mathml = ElementTree.tostring(formula, encoding="unicode", short_empty_elements=False)
     writer.body.append(f'<div class="formula">{mathml}</div>' if is_block else mathml)
     raise nodes.SkipNode
 

@@ -6,7 +6,6 @@ import re
 import shlex
 import sys
 from collections import Counter
-from itertools import takewhile
 from pathlib import Path
 from types import ModuleType
 from urllib.parse import unquote, urlsplit
@@ -15,12 +14,13 @@ import attrs
 import pytest
 
 import magnus_ft
-from magnus_ft.cli.main import build_parser, main
+from magnus_ft.cli.main import COMMANDS, build_parser, main
 from magnus_ft.planning.options import Options
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+COMMANDS_PAGE = ROOT / "docs" / "reference" / "commands.md"
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
@@ -41,15 +41,23 @@ def python_blocks(text):
 
 
 def commands(text):
-    """The arguments of each `magnus-ft` line, in a shell block or an indented one."""
-    shell = [body for kind, body in FENCE.findall(text) if kind in ("sh", "bash", "console")]
-    indented = re.findall(r"^ {4}(.*)", FENCE.sub("", text), re.MULTILINE)
-    lines = "\n".join(shell + indented).replace("\\\n", " ")
-    found = re.findall(r"^\s*(?:\$ )?(?:\S*/)?magnus-ft (.*)", lines, re.MULTILINE)
-    return [
-        list(takewhile(lambda word: word not in ("|", ">", "&&"), shlex.split(line, comments=True)))
-        for line in found
-    ]
+    """The arguments of each `magnus-ft` line of the shell blocks. Other lines only install."""
+    shell = "".join(body for kind, body in FENCE.findall(text) if kind == "sh")
+    lines = [shlex.split(line, comments=True) for line in shell.replace("\\\n", " ").splitlines()]
+    return [words[1:] for words in lines if words[:1] == ["magnus-ft"]]
+
+
+def problem_files(text):
+    """The name and the text of each TOML block whose first line is a comment that names it."""
+    blocks = (body for kind, body in FENCE.findall(text) if kind == "toml")
+    return {name[1]: body for body in blocks if (name := re.match(r"# (\S+\.toml)\n", body))}
+
+
+def exit_status(arguments):
+    try:
+        return main(arguments)
+    except SystemExit as stop:  # After --help or --version.
+        return stop.code
 
 
 def anchors(text):
@@ -91,12 +99,20 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 
 
 @over(page for page in PAGES if commands(read(page)))
-def test_shell_examples_parse(page):
+def test_shell_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in problem_files(read(page)).items():
+        Path(name).write_text(text, encoding="utf-8")
     for arguments in commands(read(page)):
-        try:
-            assert callable(build_parser().parse_args(arguments).run)
-        except SystemExit as stop:  # After --help or --version.
-            assert stop.code == 0, arguments
+        assert exit_status(arguments) == 0, arguments
+        if "-o" in arguments:
+            assert Path(arguments[arguments.index("-o") + 1]).stat().st_size > 0
+
+
+@over(PAGES)
+def test_no_shell_example_is_passed_over(page):
+    shown = re.findall(r"^\s*(?:\$ )?(?:[\w./]*/)?magnus-ft ", read(page), re.MULTILINE)
+    assert len(shown) == len(commands(read(page)))
 
 
 @over(PAGES + NOTEBOOKS)
@@ -104,19 +120,46 @@ def test_links_resolve(page):
     assert list(broken_links(page)) == []
 
 
+def test_the_front_page_links_to_every_page():
+    index = ROOT / "docs" / "index.md"
+    linked = {(index.parent / link).resolve() for link in re.findall(r"\]\((.+?)\)", read(index))}
+    assert {page.resolve() for page in PAGES + NOTEBOOKS if page != index} <= linked
+
+
 def test_the_checks_find_faults(tmp_path):
     page = tmp_path / "page.md"
     page.write_text(
         "# 1. A `b`\n[a](#1-a-b) [b](page.md#no) [c](no.md) [d](https://example.org) `[e](f)`\n"
-        "```sh\n# no\n$ .venv/bin/magnus-ft estimate x \\\n  --no | cat  # why\n```\n"
+        "```sh\n# no\nmake demo\nmagnus-ft estimate x \\\n  --no  # why\n```\n"
     )
     assert list(broken_links(page)) == ["page.md#no", "no.md"]
     assert commands(read(page)) == [["estimate", "x", "--no"]]
-    with pytest.raises(magnus_ft.InputError, match="--no"):
-        build_parser().parse_args(*commands(read(page)))
+    assert exit_status(*commands(read(page))) == 2
 
 
-def test_every_command_and_option_is_documented():
+def documented_options(command):
+    """The options in those tables of commands.md whose heads say that `command` takes them."""
+    options = set()
+    for heading, rows in re.findall(
+        r"^\| (Option of .*?) \|.*\n((?:\|.*\n)+)", read(COMMANDS_PAGE), re.MULTILINE
+    ):
+        named = set(re.findall(r"`(\w+)`", heading))
+        if (command not in named) if "every command" in heading else (command in named):
+            first_cells = " ".join(re.findall(r"^\|(.*?)\|", rows, re.MULTILINE))
+            options |= set(re.findall(r"`(--?[a-z][\w-]*)", first_cells))
+    return options | {"--output"} if "-o" in options else options
+
+
+@pytest.mark.parametrize("command", [module.__name__.rpartition(".")[2] for module in COMMANDS])
+def test_help_and_the_reference_name_the_same_options(command, capsys):
+    assert exit_status([command, "--help"]) == 0
+    # An option's line starts with its spellings, and two spaces set off what it means.
+    spellings = re.findall(r"^  (-\S+(?: \S+)*)", capsys.readouterr().out, re.MULTILINE)
+    in_help = set(re.findall(r"(?:^|, )(--?[a-z][\w-]*)", ", ".join(spellings)))
+    assert in_help == documented_options(command)
+
+
+def test_every_command_and_choice_is_documented():
     parser = build_parser()
     (group,) = (each for each in parser._actions if isinstance(each, argparse._SubParsersAction))
     actions = [action for each in (parser, *group.choices.values()) for action in each._actions]

@@ -11,6 +11,9 @@ from magnus_ft.cli.main import main
 toy = ["example:landau_zener", "--set", "T=1", "--order", "1", "--error", "0.1"]
 for command in (["estimate"], ["verify"], ["graph"], ["report", "--no-baselines"]):
     assert main([*command, *toy]) == 0
+measurement = ["--state", "0", "--observable", "Z0", "--bias", "0.002", "--evidence", "proved"]
+assert main(["experiment", *toy[:3], *measurement, "--method", "trotter", "--order", "2"]) == 0
+assert main(["compare", *toy]) == 0
 print(magnus_ft.__file__)
 """
 
