@@ -120,7 +120,7 @@ def space_as_tex_does(row: ElementTree.Element) -> None:
                 spaced.append(ElementTree.Element("mspace", width="0.17em"))
             continue
         is_sign = element.text in (MINUS, "±") and follows_operator
-        if is_sign or (element.text in ("|", "‖", "/") and not element.get("fence")):
+        if is_sign or (element.text in ("|", "‖", "/", ".") and not element.get("fence")):
             element.attrib.update(lspace="0", rspace="0", stretchy="false")
         spaced.append(element)
     row[:] = spaced
