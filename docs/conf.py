@@ -29,6 +29,8 @@ myst_heading_anchors = 4
 nb_execution_mode = "off"
 nb_merge_streams = True
 
+# Quotes and dashes in docstrings are often meant to be typed.
+smartquotes = False
 default_role = "literal"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
@@ -86,13 +88,16 @@ def add_generated_parts(app: Sphinx, page: str, source: list[str]) -> None:
 def as_restructured_text(app: Sphinx, kind: str, name: str, *details: list[str]) -> None:
     """Docstrings are plain text, in which a bar is no markup and a plural may follow a backtick."""
     lines = details[-1]
+    in_example = False
     for number, line in enumerate(lines):
+        in_example = line.lstrip().startswith(">>>") or (in_example and bool(line.strip()))
         if line == "Returns:":
             # Napoleon would take whatever precedes a colon in this section for a type.
             lines[number] = ":returns:"
-        elif not line.lstrip().startswith((">>>", "...")):
+        elif not in_example:
             parts = re.split(r"(`[^`]+`)", line)
-            parts[::2] = (re.sub(r"([|*])", r"\\\1", part) for part in parts[::2])
+            # A lone capital and a full stop would start a lettered list.
+            parts[::2] = (re.sub(r"([|*]|(?<=: [A-Z])\.)", r"\\\1", part) for part in parts[::2])
             lines[number] = re.sub(r"(`[^` ]+`)(?=\w)", r"\1\\ ", "".join(parts))
 
 
