@@ -1,4 +1,4 @@
-"""The cost of the Magnus circuits as formulas. docs/reference/symbolic.md derives the bounds."""
+"""The cost of the Magnus circuits as formulas. docs/theory/costs.md derives the bounds."""
 
 import numbers
 from functools import cached_property, reduce

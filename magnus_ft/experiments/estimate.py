@@ -14,7 +14,7 @@ from magnus_ft.experiments.experiment import Experiment
 from magnus_ft.experiments.experiment_plan import ExperimentPlan
 
 
-class LeftOut(NamedTuple):
+class MissingFigure(NamedTuple):
     """A way that has no figure.
 
     Attributes:
@@ -43,7 +43,7 @@ class ExperimentEstimate:
     experiment: Experiment = attrs.field(repr=False)
     experiments: tuple[ExperimentPlan, ...]
     proved: tuple[ExperimentPlan, ...] = attrs.field(repr=False)
-    left_out: tuple[LeftOut, ...] = ()
+    left_out: tuple[MissingFigure, ...] = ()
 
     @property
     def best(self) -> ExperimentPlan:

@@ -13,7 +13,8 @@ from magnus_ft.experiments.evolved import ErrorAtSize, Evolved
 from magnus_ft.experiments.experiment import EXTRAPOLATED, PROVED, Experiment
 from magnus_ft.experiments.light_cone import MOST_STAGES, Cone, LightCone
 from magnus_ft.experiments.observables import support
-from magnus_ft.planning.options import Options
+from magnus_ft.planning.methods.scheduled import ScheduledMethod
+from magnus_ft.planning.options import BEST, Options
 from magnus_ft.planning.planner import plan
 from magnus_ft.planning.plans.plan import Plan
 from magnus_ft.problem import PauliSum, Problem
@@ -30,6 +31,9 @@ _FOR_THE_GATES = 0.1
 
 # Coarser plans than this are no cheaper, and the planner's estimates assume a small error.
 _LARGEST_ERROR = 0.5
+
+# The options that mean the same to one method by name as they do to `best`.
+_FOR_ANY_METHOD = {"method", "minimize", "clifford_cost", "max_qubits", "segments", "synthesis"}
 
 
 class Evidence(abc.ABC):
@@ -61,10 +65,11 @@ class Evidence(abc.ABC):
         )
         # Reading an observable may have rounded its weights.
         rounding = max(each.operator.rounding for each in asked.observables)
-        found = (
+        # The last time costs most, so it goes first and has the say in any choice that is shared.
+        found = [
             at_the_start if time == at_the_start.time else self._evolved(time, bias - rounding)
-            for time in progress(times, f"Planning with {self.name} evidence")
-        )
+            for time in progress(times[::-1], f"Planning with {self.name} evidence")
+        ][::-1]
         return [attrs.evolve(each, biases=[b + rounding for b in each.biases]) for each in found]
 
     def _from_norm(self, error: float) -> np.ndarray:
@@ -82,6 +87,7 @@ class ProvedEvidence(Evidence):
         super().__init__(experiment)
         self._light_cones: dict[Model, LightCone] = {}
         self._found: dict[tuple[float, float], Evolved] = {}
+        self._options = experiment.options
 
     @property
     def name(self) -> str:
@@ -90,13 +96,21 @@ class ProvedEvidence(Evidence):
 
     def _evolved(self, time: float, bias: float) -> Evolved:
         if (time, bias) not in self._found:
-            self._found[time, bias] = self._planned(time, bias)
+            self._found[time, bias] = evolved = self._planned(time, bias)
+            self._keep_to_the_method_of(evolved.plan)
         return self._found[time, bias]
+
+    def _keep_to_the_method_of(self, found: Plan | None) -> None:
+        """A method with a schedule that has beaten all others is not compared with them again."""
+        is_open = self._options["method"] == BEST and self._options.keys() <= _FOR_ANY_METHOD
+        if is_open and found and isinstance(found.builder, ScheduledMethod):
+            method = found.construction or found.method
+            self._options = {"segments": "auto", **self._options, "method": method}
 
     def _planned(self, time: float, bias: float) -> Evolved:
         problem = self.experiment.problem.until(time)
         model = model_of(problem, self._to_norm(bias))
-        options, cone = self.experiment.options, self._cone(model, _FOR_THE_CONE * bias)
+        options, cone = self._options, self._cone(model, _FOR_THE_CONE * bias)
         if cone is None:
             found = plan(problem, error=self._to_norm(bias), **options)
             return self._within(time, found, tuple(range(problem.qubits)), self._from_norm(0.0))

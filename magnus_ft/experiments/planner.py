@@ -5,7 +5,7 @@ from typing import Any
 
 from magnus_ft.errors import InputError
 from magnus_ft.experiments.amplitude import by_amplitude_estimation
-from magnus_ft.experiments.estimate import ExperimentEstimate, LeftOut
+from magnus_ft.experiments.estimate import ExperimentEstimate, MissingFigure
 from magnus_ft.experiments.evidence import (
     CalibratedEvidence,
     Evidence,
@@ -106,7 +106,7 @@ class _Planner:
 
     def __init__(self, asked: Experiment, bias: float | None) -> None:
         self._asked, self._bias = asked, bias
-        self.left_out: list[LeftOut] = []
+        self.left_out: list[MissingFigure] = []
 
     def calibrated(self, kinds: Collection[str], *, is_by_name: bool) -> list[Evidence]:
         """The kinds that rest on simulation. One that the user named must be possible."""
@@ -120,7 +120,7 @@ class _Planner:
             except InputError as error:
                 if is_by_name:
                     raise
-                self.left_out.append(LeftOut(kind, None, str(error)))
+                self.left_out.append(MissingFigure(kind, None, str(error)))
         return found
 
     def _check(self, kind: str) -> None:
@@ -143,9 +143,9 @@ class _Planner:
             except InputError as error:
                 reasons[name] = str(error)
         if not found and len(set(reasons.values())) == 1:
-            self.left_out.append(LeftOut(evidence.name, None, reasons[readouts[0]]))
+            self.left_out.append(MissingFigure(evidence.name, None, reasons[readouts[0]]))
         else:
-            self.left_out += (LeftOut(evidence.name, *each) for each in reasons.items())
+            self.left_out += (MissingFigure(evidence.name, *each) for each in reasons.items())
         return found
 
     def _plan(self, evidence: Evidence, readout: Readout) -> ExperimentPlan:

@@ -70,7 +70,7 @@ def evolution_table(plans: Sequence[ExperimentPlan]) -> Table:
         f"The evolution to t = {lasts[0].time:g}",
         [
             *_ways(plans),
-            Column("evolved qubits", [len(each.qubits) for each in lasts], notation.count),
+            Column("qubits", [len(each.qubits) for each in lasts], notation.count),
             Column("circuit", [each.plan and each.plan.summary.name for each in lasts]),
         ],
         [f"Of the {whole:,} qubits, only those in the light cone are evolved."] * has_cone,

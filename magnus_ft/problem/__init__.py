@@ -27,8 +27,8 @@ from magnus_ft.problem.coefficients.coefficient import (
     apply,
 )
 from magnus_ft.problem.coefficients.complex_valued import ComplexCoefficient
+from magnus_ft.problem.coefficients.interpolation import samples
 from magnus_ft.problem.coefficients.opaque import Opaque
-from magnus_ft.problem.coefficients.sampling import samples
 from magnus_ft.problem.files.loading import example_names, example_path, experiment_table, load
 from magnus_ft.problem.files.openfermion_text import parse_openfermion
 from magnus_ft.problem.files.problem_json import problem_from_dict, problem_to_dict

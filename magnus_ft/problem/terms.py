@@ -18,9 +18,9 @@ from magnus_ft.problem.coefficients.complex_valued import (
     parts_of,
 )
 from magnus_ft.problem.coefficients.dropped import Dropped
+from magnus_ft.problem.coefficients.interpolation import left_out
 from magnus_ft.problem.coefficients.opaque import Opaque, RealOrImaginary, break_points, name_of
 from magnus_ft.problem.coefficients.probes import probe_times
-from magnus_ft.problem.coefficients.sampling import left_out
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.tracing import formula_of
 from magnus_ft.problem.coefficients.validity import check_size, check_values

@@ -1,6 +1,6 @@
 """Commutators of operators that are known by little more than their norms.
 
-These are inequalities (1) to (4) of docs/reference/block-encodings.md.
+These are inequalities (1) to (4) of docs/theory/block-encodings.md.
 """
 
 import math

@@ -73,7 +73,7 @@ class Commutators:
 
     @classmethod
     def _of_any(cls, operators: Sequence[Operator], exact: "Commutators | None") -> "Commutators":
-        """Operator norms, by docs/reference/block-encodings.md.
+        """Operator norms, by docs/theory/block-encodings.md.
 
         `exact` is for the Pauli sums among them.
         """

@@ -1,7 +1,7 @@
 """How far the propagator can move by what reading H has dropped or rounded.
 
 If the given H is the problem's plus D(t), Hermitian or not, their propagators differ by at most
-exp(integral of ||D||) - 1. See "What is dropped or rounded" in docs/reference/problem-file.md.
+exp(integral of ||D||) - 1. See "Dropped input" in docs/theory/changes-to-h.md.
 """
 
 import math

@@ -1,7 +1,7 @@
 """A stretch of a model's time as a model of its own, on a clock that starts at zero.
 
 Equal stretches of a periodic drive give equal models, so they are planned and costed once. What
-this costs in error is proved under "Segments" in docs/reference/planning.md.
+this costs in error is proved under "Segments" in docs/theory/changes-to-h.md.
 """
 
 import math

@@ -25,16 +25,16 @@ from magnus_ft.problem.coefficients.complex_valued import (
     real_only,
     total,
 )
-from magnus_ft.problem.coefficients.interpolators import (
-    interp_at,
-    interpolator_at,
-    interpolator_classes,
-)
 from magnus_ft.problem.coefficients.opaque import Opaque
 from magnus_ft.problem.coefficients.polynomials import as_line
 from magnus_ft.problem.coefficients.probes import times_between_jumps
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.switches import constant_outcomes
+from magnus_ft.problem.coefficients.traced_interpolators import (
+    interp_at,
+    interpolator_at,
+    interpolator_classes,
+)
 from magnus_ft.problem.coefficients.validity import check_size
 from magnus_ft.support.faults import plain
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Constant, Piecewise
+from magnus_ft.problem.coefficients.interpolation import check_coverage
 from magnus_ft.problem.coefficients.probes import probe_times
-from magnus_ft.problem.coefficients.sampling import check_coverage
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.switches import Switch
 from magnus_ft.problem.coefficients.tabulated import Tabulated

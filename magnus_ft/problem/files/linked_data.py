@@ -8,7 +8,7 @@ import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.complex_valued import Value, product
-from magnus_ft.problem.coefficients.sampling import check_interpolation
+from magnus_ft.problem.coefficients.interpolation import check_interpolation
 from magnus_ft.problem.files.decoding import decode, nonempty, parse_json, read_bytes
 from magnus_ft.problem.files.operator_files import operator_in
 from magnus_ft.problem.files.sample_table import SampleColumns, parse_columns

@@ -11,7 +11,7 @@ import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Array, Piecewise
-from magnus_ft.problem.coefficients.sampling import check_coverage, check_times, real_samples
+from magnus_ft.problem.coefficients.interpolation import check_coverage, check_times, real_samples
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.files.decoding import decode, read_bytes
 from magnus_ft.problem.files.table_cells import cell_value, decimal_mark

@@ -10,7 +10,7 @@ import numpy as np
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Constant
-from magnus_ft.problem.coefficients.sampling import real_samples
+from magnus_ft.problem.coefficients.interpolation import real_samples
 from magnus_ft.problem.importers.assembly import wrong_type
 from magnus_ft.problem.importers.rydberg import interactions, occupations
 from magnus_ft.problem.operators.pauli_sum import PauliSum

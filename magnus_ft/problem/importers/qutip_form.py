@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.complex_valued import Value
+from magnus_ft.problem.coefficients.interpolation import samples
 from magnus_ft.problem.coefficients.opaque import Named, name_of
-from magnus_ft.problem.coefficients.sampling import samples
 from magnus_ft.problem.importers.assembly import (
     Converted,
     Duration,

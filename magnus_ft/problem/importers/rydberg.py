@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from bloqs.pauli_strings import PauliString
 from magnus_ft.errors import InputError
 from magnus_ft.problem.coefficients.coefficient import Array, Coefficient, Constant, Piecewise
-from magnus_ft.problem.coefficients.sampling import check_coverage, real_samples
+from magnus_ft.problem.coefficients.interpolation import check_coverage, real_samples
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.limits import MAX_ATOMS
 from magnus_ft.problem.operators.pauli_sum import PauliSum

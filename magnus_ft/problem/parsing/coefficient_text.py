@@ -18,7 +18,7 @@ from magnus_ft.problem.coefficients.complex_valued import (
 )
 from magnus_ft.problem.coefficients.tabulated import composed
 from magnus_ft.problem.limits import MAX_EXPRESSION_CHARACTERS
-from magnus_ft.problem.parsing.syntax import FLOOR_DIVISION, Node, located, parse_expression
+from magnus_ft.problem.parsing.syntax import FLOOR_DIVISION, SyntaxNode, located, parse_expression
 from magnus_ft.support.faults import Faults, FollowOnError, real_number, shown, symbol_suggestion
 
 PI_NAMES = ("pi", "π")
@@ -86,7 +86,7 @@ def look_up(name: str, names: Names) -> complex:
     return names[name]
 
 
-def _parse(text: str) -> Node:
+def _parse(text: str) -> SyntaxNode:
     if len(text) > MAX_EXPRESSION_CHARACTERS:
         raise InputError(
             f"the expression has {len(text):,} characters, past the limit of "
@@ -95,7 +95,7 @@ def _parse(text: str) -> Node:
     return parse_expression(text)
 
 
-def _distinct(tree: Node) -> list[Node]:
+def _distinct(tree: SyntaxNode) -> list[SyntaxNode]:
     """Each node once, though both links of a < b < c hold b."""
     seen, pending = {}, [tree]
     while pending:
@@ -106,7 +106,7 @@ def _distinct(tree: Node) -> list[Node]:
     return list(seen.values())
 
 
-def _check_names(text: str, tree: Node, names: Names, tables: Tables) -> None:
+def _check_names(text: str, tree: SyntaxNode, names: Names, tables: Tables) -> None:
     faults, seen = Faults(), set()
     for node in _distinct(tree):
         key = (node.kind, node.text, len(node.children))
@@ -116,7 +116,7 @@ def _check_names(text: str, tree: Node, names: Names, tables: Tables) -> None:
     faults.raise_any()
 
 
-def _name_fault(node: Node, names: Names, tables: Tables) -> str | None:
+def _name_fault(node: SyntaxNode, names: Names, tables: Tables) -> str | None:
     if node.text in tables and node.kind in ("call", "name"):
         is_call = len(node.children) == 1
         return (
@@ -151,12 +151,12 @@ class _Builder:
         self.complex_nodes: set[int] = set()
         self.built: dict[int, Value] = {}
 
-    def build(self, node: Node) -> Value:
+    def build(self, node: SyntaxNode) -> Value:
         if id(node) not in self.built:
             self.built[id(node)] = self.value(node)
         return self.built[id(node)]
 
-    def value(self, node: Node) -> Value:
+    def value(self, node: SyntaxNode) -> Value:
         if node.kind in ("number", "name"):
             is_number = node.kind == "number"
             if node.text.endswith("j") if is_number else type(self.names.get(node.text)) is complex:

@@ -18,7 +18,7 @@ from magnus_ft.problem.limits import (
     MAX_QUBITS,
 )
 from magnus_ft.problem.parsing.coefficient_text import PI_NAMES, Names, look_up
-from magnus_ft.problem.parsing.syntax import FLOOR_DIVISION, Node, located, parse_operator
+from magnus_ft.problem.parsing.syntax import FLOOR_DIVISION, SyntaxNode, located, parse_operator
 from magnus_ft.problem.sites import ladder, lattices
 from magnus_ft.problem.sites.fermions import jordan_wigner
 from magnus_ft.problem.sites.ladder import TOO_MANY, Monomial, Polynomial
@@ -78,7 +78,7 @@ class _Expander:
         if self.steps > MAX_OPERATOR_STEPS:
             raise InputError(_TOO_LONG)
 
-    def evaluate(self, node: Node) -> Polynomial:
+    def evaluate(self, node: SyntaxNode) -> Polynomial:
         self.position = node.position
         self.spend(1)
         match node.kind:
@@ -100,7 +100,7 @@ class _Expander:
                 return {_ONE: self.call(node)}
         return self.loop(node)
 
-    def call(self, node: Node) -> acb:
+    def call(self, node: SyntaxNode) -> acb:
         read = self.number if node.text in _STEPS else self.ball
         arguments = [acb(read(child)) for child in node.children]
         value = ball_of(vocabulary.call(node.text, list(map(value_of_ball, arguments))))
@@ -108,7 +108,7 @@ class _Expander:
         radius = arb(0, 2.0**-200 * min(abs(complex(arguments[0])), 2.0**40))
         return value if node.text in _STEPS else value + acb(radius, radius * (value.imag != 0))
 
-    def power(self, base: Node, exponent: Node) -> Polynomial:
+    def power(self, base: SyntaxNode, exponent: SyntaxNode) -> Polynomial:
         operator, count = self.evaluate(base), self.number(exponent)
         is_whole = not count.imag and count.real.is_integer()
         if operator.keys() <= {_ONE}:
@@ -128,7 +128,7 @@ class _Expander:
             result = self.multiplied_out(result, operator)
         return result
 
-    def indexed(self, node: Node) -> Polynomial:
+    def indexed(self, node: SyntaxNode) -> Polynomial:
         name, (index, *spins) = node.text, node.children
         if name not in ("I", "X", "Y", "Z", *_LADDERS):
             raise InputError(
@@ -160,7 +160,7 @@ class _Expander:
             return {_ONE: acb(1)}
         return {Monomial(((self.sites.qubit_of(site), letter),)): acb(1)}
 
-    def spin(self, node: Node) -> int:
+    def spin(self, node: SyntaxNode) -> int:
         if node.kind == "name" and node.text in _SPINS and node.text not in self.names:
             return _SPINS[node.text]
         spin = self.integer(node)
@@ -180,7 +180,7 @@ class _Expander:
             return {_ONE: acb(complex(look_up(name, self.names)))}
         raise InputError(_unknown_name(name, {**self.names, "pi": math.pi}))
 
-    def ball(self, node: Node) -> acb:
+    def ball(self, node: SyntaxNode) -> acb:
         value = self.evaluate(node)
         if not value.keys() <= {_ONE}:
             raise InputError("a Pauli operator stands where a number belongs; only multiply by it")
@@ -188,10 +188,10 @@ class _Expander:
         complex_number(complex(ball))
         return ball
 
-    def number(self, node: Node) -> complex:
+    def number(self, node: SyntaxNode) -> complex:
         return _double(self.ball(node))
 
-    def integer(self, node: Node) -> int:
+    def integer(self, node: SyntaxNode) -> int:
         value = real_number(self.number(node))
         if not value.is_integer():
             raise InputError(f"{value!r} is an index or a size; make it a whole number")
@@ -209,7 +209,7 @@ class _Expander:
                 raise InputError(TOO_MANY)
         return result
 
-    def product(self, node: Node) -> Polynomial:
+    def product(self, node: SyntaxNode) -> Polynomial:
         factors = [self.evaluate(node.children[0])]
         for symbol, child in zip(node.text[1:], node.children[1:], strict=True):
             if symbol == "*":
@@ -261,7 +261,7 @@ class _Expander:
                 result[monomial] = result.get(monomial, 0) + first_weight * second_weight
         return result
 
-    def loop(self, node: Node) -> Polynomial:
+    def loop(self, node: SyntaxNode) -> Polynomial:
         call, body = node.children
         variables = node.text.split(",")
         arguments = [self.integer(argument) for argument in call.children]

@@ -36,7 +36,7 @@ _TYPOGRAPHY = str.maketrans(
 )
 
 
-class Node(NamedTuple):
+class SyntaxNode(NamedTuple):
     """A piece of syntax.
 
     Attributes:
@@ -51,9 +51,9 @@ class Node(NamedTuple):
     kind: str
     text: str
     position: int
-    children: tuple["Node", ...] = ()
+    children: tuple["SyntaxNode", ...] = ()
 
-    def walk(self) -> Iterator["Node"]:
+    def walk(self) -> Iterator["SyntaxNode"]:
         """This node and every node below it, in the order of the text."""
         pending = [self]
         while pending:
@@ -62,12 +62,12 @@ class Node(NamedTuple):
             pending.extend(reversed(node.children))
 
 
-def parse_expression(text: str) -> Node:
+def parse_expression(text: str) -> SyntaxNode:
     """The syntax tree of `text`, which is a coefficient."""
     return _FormulaParser(text, callables=None).parse()
 
 
-def parse_operator(text: str, callables: Collection[str]) -> Node:
+def parse_operator(text: str, callables: Collection[str]) -> SyntaxNode:
     """The syntax tree of `text`, which is an operator.
 
     Only `callables` are called. Any other name before a bracket multiplies it.
@@ -82,12 +82,16 @@ def located(text: str, position: int, message: str) -> InputError:
     return InputError(f"{excerpt!r}, character {position + 1}: {message}")
 
 
-def _sum_of(terms: list[Node]) -> Node:
-    return terms[0] if len(terms) == 1 else Node("sum", "", terms[0].position, tuple(terms))
+def _sum_of(terms: list[SyntaxNode]) -> SyntaxNode:
+    return terms[0] if len(terms) == 1 else SyntaxNode("sum", "", terms[0].position, tuple(terms))
 
 
-def _operation(word: str, parts: list[Node]) -> Node:
-    return parts[0] if len(parts) == 1 else Node("operation", word, parts[0].position, tuple(parts))
+def _operation(word: str, parts: list[SyntaxNode]) -> SyntaxNode:
+    return (
+        parts[0]
+        if len(parts) == 1
+        else SyntaxNode("operation", word, parts[0].position, tuple(parts))
+    )
 
 
 class _FormulaParser:
@@ -97,10 +101,10 @@ class _FormulaParser:
         self.callables = callables or ()
         self.matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY))
         self.depth = 0
-        self.token = Node("end", "", 0)
+        self.token = SyntaxNode("end", "", 0)
         self.advance()
 
-    def parse(self) -> Node:
+    def parse(self) -> SyntaxNode:
         if self.token.kind == "end":
             example = "X0 + 0.5 Z0 Z1" if self.is_operator else "0.5*cos(t)"
             raise InputError(f"it is empty; write something like {example!r}")
@@ -109,13 +113,13 @@ class _FormulaParser:
             raise self.unexpected("an operation such as + or *")
         return tree
 
-    def advance(self) -> Node:
+    def advance(self) -> SyntaxNode:
         current, match = self.token, next(self.matches, None)
         if match is None:
-            self.token = Node("end", "", len(self.text))
+            self.token = SyntaxNode("end", "", len(self.text))
         else:
             kind = "symbol" if match[0] in ("for", "in") else str(match.lastgroup)
-            self.token = Node(kind, match[0], match.start())
+            self.token = SyntaxNode(kind, match[0], match.start())
         return current
 
     def accept(self, symbol: str) -> bool:
@@ -143,45 +147,45 @@ class _FormulaParser:
             message = f"nested deeper than the limit of {MAX_BRACKET_DEPTH}; flatten it"
             raise located(self.text, self.token.position, message)
 
-    def whole(self) -> Node:
+    def whole(self) -> SyntaxNode:
         return self.looped() if self.is_operator else self.conditional()
 
-    def conditional(self) -> Node:
+    def conditional(self) -> SyntaxNode:
         tree = self.joined("or", lambda: self.joined("and", self.negation))
         if not self.accept("if"):
             return tree
         self.descend()
         condition = self.joined("or", lambda: self.joined("and", self.negation))
         self.expect("else")
-        tree = Node("operation", "if", tree.position, (condition, tree, self.conditional()))
+        tree = SyntaxNode("operation", "if", tree.position, (condition, tree, self.conditional()))
         self.depth -= 1
         return tree
 
-    def joined(self, word: str, operand: Callable[[], Node]) -> Node:
+    def joined(self, word: str, operand: Callable[[], SyntaxNode]) -> SyntaxNode:
         parts = [operand()]
         while self.accept(word):
             parts.append(operand())
         return _operation(word, parts)
 
-    def negation(self) -> Node:
+    def negation(self) -> SyntaxNode:
         if not _NEGATION.match(self.text, self.token.position):
             return self.comparison()
         self.descend()
-        tree = Node("operation", "not", self.advance().position, (self.negation(),))
+        tree = SyntaxNode("operation", "not", self.advance().position, (self.negation(),))
         self.depth -= 1
         return tree
 
-    def comparison(self) -> Node:
+    def comparison(self) -> SyntaxNode:
         """As in Python, a < b < c is (a < b) and (b < c)."""
         first = left = self.mask()
         links = []
         while self.token.text in _RELATIONS:
             relation, right = self.advance(), self.mask()
-            links.append(Node("operation", relation.text, relation.position, (left, right)))
+            links.append(SyntaxNode("operation", relation.text, relation.position, (left, right)))
             left = right
         return _operation("and", links) if links else first
 
-    def mask(self) -> Node:
+    def mask(self) -> SyntaxNode:
         """numpy's (a < t) & (t < b). On numbers these signs act on bits, so they are refused."""
         parts, sign = [self.sum()], self.token
         while sign.text in ("&", "|") and self.accept(sign.text):
@@ -193,7 +197,7 @@ class _FormulaParser:
             raise located(self.text, sign.position, message)
         return _operation("and" if sign.text == "&" else "or", parts)
 
-    def looped(self) -> Node:
+    def looped(self) -> SyntaxNode:
         summands, loops = self.summands(), []
         while self.accept("for"):
             self.descend()
@@ -208,11 +212,11 @@ class _FormulaParser:
         tree = _sum_of(summands)
         # As in Python, the first loop is the outermost.
         for names, domain in reversed(loops):
-            tree = Node("loop", names, domain.position, (domain, tree))
+            tree = SyntaxNode("loop", names, domain.position, (domain, tree))
         self.depth -= len(loops)
         return tree
 
-    def check_looped(self, summands: list[Node], variables: set[str]) -> None:
+    def check_looped(self, summands: list[SyntaxNode], variables: set[str]) -> None:
         """Whoever writes `Z0 + X[i] for i in ...` rarely wants Z0 once for each i."""
         for summand in summands:
             if not any(node.kind == "name" and node.text in variables for node in summand.walk()):
@@ -222,17 +226,19 @@ class _FormulaParser:
                 )
                 raise located(self.text, summand.position, message)
 
-    def sum(self) -> Node:
+    def sum(self) -> SyntaxNode:
         return _sum_of(self.summands())
 
-    def summands(self) -> list[Node]:
+    def summands(self) -> list[SyntaxNode]:
         terms = [self.product()]
         while self.token.text in ("+", "-"):
             sign, term = self.advance(), self.product()
-            terms.append(term if sign.text == "+" else Node("negate", "", sign.position, (term,)))
+            terms.append(
+                term if sign.text == "+" else SyntaxNode("negate", "", sign.position, (term,))
+            )
         return terms
 
-    def product(self) -> Node:
+    def product(self) -> SyntaxNode:
         symbols, factors = ["*"], [self.signed()]
         while True:
             token = self.token
@@ -245,20 +251,20 @@ class _FormulaParser:
             factors.append(self.signed())
         if len(factors) == 1:
             return factors[0]
-        return Node("product", "".join(symbols), factors[0].position, tuple(factors))
+        return SyntaxNode("product", "".join(symbols), factors[0].position, tuple(factors))
 
-    def signed(self) -> Node:
+    def signed(self) -> SyntaxNode:
         self.descend()
         position, negative = self.token.position, False
         while self.token.text in ("+", "-"):
             negative ^= self.advance().text == "-"
         tree = self.atom()
         if self.accept("**") or self.accept("^"):
-            tree = Node("power", "", tree.position, (tree, self.signed()))
+            tree = SyntaxNode("power", "", tree.position, (tree, self.signed()))
         self.depth -= 1
-        return Node("negate", "", position, (tree,)) if negative else tree
+        return SyntaxNode("negate", "", position, (tree,)) if negative else tree
 
-    def atom(self) -> Node:
+    def atom(self) -> SyntaxNode:
         if self.token.kind == "number":
             if math.isinf(float(self.token.text.removesuffix("j"))):
                 message = "the number is larger than 1e308; rescale the units"
@@ -272,21 +278,21 @@ class _FormulaParser:
             raise self.unexpected("a number, a name or '('")
         name = self.advance()
         if self.is_operator and self.accept("["):
-            return Node("index", name.text, name.position, self.arguments("]"))
+            return SyntaxNode("index", name.text, name.position, self.arguments("]"))
         if self.token.text == "(" and (not self.is_operator or name.text in self.callables):
             return self.call(name)
         return name
 
-    def name(self) -> Node:
+    def name(self) -> SyntaxNode:
         if self.token.kind != "name":
             raise self.unexpected("a name")
         return self.advance()
 
-    def call(self, name: Node) -> Node:
+    def call(self, name: SyntaxNode) -> SyntaxNode:
         self.expect("(")
-        return Node("call", name.text, name.position, self.arguments(")"))
+        return SyntaxNode("call", name.text, name.position, self.arguments(")"))
 
-    def arguments(self, closing: str) -> tuple[Node, ...]:
+    def arguments(self, closing: str) -> tuple[SyntaxNode, ...]:
         argument = self.sum if self.is_operator else self.conditional
         arguments = [argument()]
         while self.accept(","):

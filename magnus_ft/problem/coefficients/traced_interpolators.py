@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from magnus_ft.problem.coefficients import vocabulary
 from magnus_ft.problem.coefficients.coefficient import Coefficient, Constant, Piecewise
 from magnus_ft.problem.coefficients.complex_valued import ZERO, Value, from_parts, parts_of
-from magnus_ft.problem.coefficients.sampling import real_samples
+from magnus_ft.problem.coefficients.interpolation import real_samples
 from magnus_ft.problem.coefficients.tabulated import composed, with_ends
 
 _CLASSES = ("PPoly", "BPoly", "BSpline", "UnivariateSpline", "interp1d")
