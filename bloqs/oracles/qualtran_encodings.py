@@ -13,12 +13,16 @@ from typing import NamedTuple
 
 from qualtran import Bloq, Register, Side
 from qualtran.bloqs.block_encoding import (
+    ChebyshevPolynomial,
     LCUBlockEncoding,
     LinearCombination,
     Phase,
+    Product,
     SelectBlockEncoding,
+    TensorProduct,
     Unitary,
 )
+from qualtran.bloqs.block_encoding.chebyshev_polynomial import ScaledChebyshevPolynomial
 from qualtran.bloqs.qubitization import QubitizationWalkOperator
 from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
 from qualtran.bloqs.state_preparation import StatePreparationAliasSampling
@@ -177,11 +181,18 @@ def own_epsilon(bloq: Bloq) -> float | None:
     """The error that `bloq` declares, or None if it declares no number.
 
     A `LinearCombination` declares neither the rounding of its weights nor their scale, so its error
-    is worked out from its tables.
+    is worked out from its tables. Nor can the errors that products and polynomials declare be
+    relied on.
     """
     bloq = _without_walk(bloq)
     if isinstance(bloq, Phase):
         return own_epsilon(bloq.block_encoding)
+    if isinstance(bloq, Product | TensorProduct):
+        return _product_epsilon(bloq.block_encodings)
+    if isinstance(bloq, ChebyshevPolynomial):
+        return 0.0 if own_epsilon(bloq.block_encoding) == 0 else None
+    if isinstance(bloq, ScaledChebyshevPolynomial):
+        return None
     if not isinstance(bloq, LinearCombination):
         return _declared(bloq, "epsilon")
     errors = [own_epsilon(each) for each in bloq._block_encodings]
@@ -194,6 +205,17 @@ def own_epsilon(bloq: Bloq) -> float | None:
         weight * (error or 0) for weight, error in zip(weights, errors, strict=True)
     )
     return inherited + _rounding(bloq.prepare.prepare, meant)
+
+
+def _product_epsilon(factors: Iterable[Bloq]) -> float | None:
+    """The product of (alpha + epsilon) less that of alpha, summed so that nothing cancels."""
+    size, error = 1.0, 0.0
+    for factor in factors:
+        alpha, epsilon = own_alpha(factor), own_epsilon(factor)
+        if alpha is None or epsilon is None:
+            return None
+        size, error = size * alpha, error * (alpha + epsilon) + size * epsilon
+    return error
 
 
 def _rounding(prepare: Bloq, weights: list[Fraction]) -> float:

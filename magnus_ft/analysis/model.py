@@ -143,7 +143,10 @@ def _model(problem: Problem, tolerance: float) -> Model:
         terms.append(Term(coefficient, term.operator.without_identity()))
     frame = frame.without_identity()
     merged = grouped(terms, problem.time)
-    input_error += dropped_error(problem.dropped, span, tolerance)
+    lost, only_sampled = dropped_error(problem.dropped, span, tolerance)
+    input_error += lost
+    # A function that is in a term too has already given its caveat.
+    sampled = sampled or only_sampled
     return Model(
         terms=merged.terms or (Term(Constant(0), PauliSum.parse("Z0")),),
         identity=identity,

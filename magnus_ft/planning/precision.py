@@ -41,14 +41,16 @@ def check_range(model: Model, error: float) -> None:
             f"The size of H times the time is {action:.3g}, past the limit of {_LARGEST_ACTION:g}. "
             "Check the units, or move the large part into a [frame]."
         )
-    if error >= rounding:
-        return
     floor = min(rounding, _ROUNDING_OF_ARITHMETIC * max(1, action, model.enclosed.norms.sum()))
     if error < floor:
         raise InputError(
             f"error is {error:g}, below what floating point can certify for this problem. "
             f"Give at least {floor * 1.1:.1e}."
         )
+    # A frame is evolved exactly, but its weights and the time are doubles too.
+    rounding += _ROUNDING_OF_INPUTS * model.time * (model.frame.norm if model.frame else 0.0)
+    if error >= rounding:
+        return
     warn(
         f"error is {error:g}, but rounding the problem's numbers to doubles may have moved its "
         f"evolution by up to about {rounding:.1e}. The bound holds for the numbers as rounded."

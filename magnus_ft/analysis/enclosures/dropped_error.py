@@ -16,7 +16,7 @@ from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, enclose
 from magnus_ft.analysis.enclosures.integral import integral
 from magnus_ft.analysis.enclosures.piecewise_form import in_piecewise_form
 from magnus_ft.errors import InputError
-from magnus_ft.problem import Coefficient
+from magnus_ft.problem import Coefficient, Opaque
 from magnus_ft.problem.coefficients.complex_valued import collected
 from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.span import Span
@@ -29,7 +29,9 @@ _CANCELLED = 1e6
 _LEAST_SQUARE = 2.0**-88
 
 
-def dropped_error(dropped: Iterable[Dropped], span: Span, tolerance: float) -> float:
+def dropped_error(
+    dropped: Iterable[Dropped], span: Span, tolerance: float
+) -> tuple[float, list[Opaque]]:
     """Bounds the distance between the propagators with and without what was `dropped`.
 
     Args:
@@ -37,24 +39,30 @@ def dropped_error(dropped: Iterable[Dropped], span: Span, tolerance: float) -> f
         span: Its interval.
         tolerance: The error to aim for in fitting each Python function.
 
+    Returns:
+        The distance, and the Python functions that could only be sampled for it.
+
     Raises:
         InputError: If the distance may be 1 or more, so that no plan could mean anything.
     """
     sizes: dict[Coefficient, float] = defaultdict(float)
     for coefficient, size in dropped:
         sizes[coefficient] += size
-    total = math.fsum(_action(each, size, span, tolerance) for each, size in sizes.items() if size)
+    actions = [_action(each, size, span, tolerance) for each, size in sizes.items() if size]
+    total = math.fsum(action for action, _ in actions)
     if not total < math.log(2):
         raise InputError(
             f"Reading H left out a part whose size times the time may be {total:.2g}. It is loss, "
             "which cannot be simulated, or the rounding of large weights; make H Hermitian, and "
             "give its largest parts as terms of their own."
         )
-    return math.expm1(total * ROUND_UP)
+    return math.expm1(total * ROUND_UP), [each for _, sampled in actions for each in sampled]
 
 
-def _action(coefficient: Coefficient, size: float, span: Span, tolerance: float) -> float:
-    """Bounds the integral of `size` |`coefficient`|."""
+def _action(
+    coefficient: Coefficient, size: float, span: Span, tolerance: float
+) -> tuple[float, list[Opaque]]:
+    """Bounds the integral of `size` |`coefficient`|, and lists what was only sampled."""
     formula, time = collected(traced(coefficient, span)), span.time
     fitted = without_callables(formula, time, tolerance / size / time, span.start)
     function, jump_error, _ = in_piecewise_form(fitted.coefficient, span)
@@ -66,4 +74,4 @@ def _action(coefficient: Coefficient, size: float, span: Span, tolerance: float)
         square = function * function * (Fraction(size) ** 2 * Fraction(time))
         total = abs(float(integral(square, Fraction(0), Fraction(time), time)))
         action = min(action, math.sqrt(total + _LEAST_SQUARE))
-    return action + size * time * (fitted.mean_error + jump_error)
+    return action + size * time * (fitted.mean_error + jump_error), list(fitted.sampled)

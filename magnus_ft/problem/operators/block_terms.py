@@ -30,7 +30,14 @@ def with_commutator_norms(
         names: The parameters, which the norms may use.
         faults: Collects what is wrong.
     """
-    summands = list(_told_apart(summands))
+    given, summands = summands, list(_told_apart(summands))
+    held_before = any(each.block and each.block.commutator_norms for each in given)
+    if stated is None and held_before and list(given) != summands:
+        faults.add(
+            "commutator_norms",
+            "these terms hold norms from another problem, in which they had other numbers; state "
+            "commutator_norms again, or give {} for none",
+        )
     for each in summands:
         if each.block and not each.is_hermitian:
             faults.add(
