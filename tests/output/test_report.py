@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 import magnus_ft
 from magnus_ft import Problem
 from magnus_ft.errors import InputError, InputWarning
-from magnus_ft.output.report.curves import Curves, best_known, cost_curves
+from magnus_ft.output.report.cost_curves import CostCurves, best_known, cost_curves
 from magnus_ft.output.report.findings import Findings
 from magnus_ft.output.report.inputs import inputs
 from magnus_ft.output.report.page import page as filled
@@ -136,7 +136,7 @@ def test_the_headline_takes_a_cheaper_plan_from_anywhere_and_drops_a_stale_narro
     dear = magnus_ft.plan(RAMP, method="trotter", order=2, steps=50, error=1e-2)
     tighter = magnus_ft.plan(RAMP, method="trotter", order=2, error=5e-3)
     comparisons = {1e-2: Estimate((dear,), narrow=dear), 5e-3: Estimate((tighter,))}
-    known = best_known(Curves(comparisons, {}, False), [dear], "t_count")
+    known = best_known(CostCurves(comparisons, {}, False), [dear], "t_count")
     assert known.best.cost == tighter.cost and known.best.target == 1e-2 and known.narrow is None
 
 

@@ -12,7 +12,7 @@ import attrs
 from magnus_ft.costs.physical import Machine
 from magnus_ft.errors import InputError
 from magnus_ft.experiments.estimate import ExperimentEstimate
-from magnus_ft.output.report.curves import checked_errors
+from magnus_ft.output.report.cost_curves import checked_errors
 from magnus_ft.output.report.experiment_section import experiment_section
 from magnus_ft.output.report.findings import findings
 from magnus_ft.output.report.inputs import inputs

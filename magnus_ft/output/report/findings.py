@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from magnus_ft.errors import InputError
-from magnus_ft.output.report.curves import Curves, best_known, cost_curves, for_any_method
+from magnus_ft.output.report.cost_curves import CostCurves, best_known, cost_curves, for_any_method
 from magnus_ft.planning.methods.magnus import PaperMagnus
 from magnus_ft.planning.planner import estimate
 from magnus_ft.planning.plans.estimate import Estimate
@@ -26,7 +26,7 @@ class Findings(NamedTuple):
     asked: Estimate
     headline: Estimate
     paper: Estimate | None
-    curves: Curves | None
+    curves: CostCurves | None
 
     @property
     def plans(self) -> list[Plan]:

@@ -17,7 +17,7 @@ from magnus_ft.output import cost_tables
 from magnus_ft.output.frontier import physical_costs
 from magnus_ft.output.graphs import calls
 from magnus_ft.output.report import plots
-from magnus_ft.output.report.curves import Curves
+from magnus_ft.output.report.cost_curves import CostCurves
 from magnus_ft.output.report.findings import Findings
 from magnus_ft.output.report.inputs import SAVED_NAME, Inputs
 from magnus_ft.output.report.slow_hamiltonian import slow_hamiltonian
@@ -61,7 +61,7 @@ def page(
     )
 
 
-def _points_table(curves: Curves) -> Table:
+def _points_table(curves: CostCurves) -> Table:
     plans = [plan.summary for line in curves.lines for plan in line]
     return Table(
         "The computed points",

@@ -12,7 +12,7 @@ from magnus_ft.display import notation
 from magnus_ft.output.graphs.graphviz import INK, LINE
 from magnus_ft.output.plotting import COLOURS, Plot, plot_of
 from magnus_ft.output.plotting import STYLE as STYLE
-from magnus_ft.output.report.curves import Curves
+from magnus_ft.output.report.cost_curves import CostCurves
 from magnus_ft.output.report.traces import Trace
 from magnus_ft.planning.methods import METHODS
 from magnus_ft.planning.plans.estimate import Estimate
@@ -114,7 +114,7 @@ def qubit_plot(headline: Estimate, plans: Sequence[Plan]) -> Plot:
     return plot_of(draw, height=3.9)
 
 
-def error_plot(curves: Curves, best: Plan) -> Plot:
+def error_plot(curves: CostCurves, best: Plan) -> Plot:
     """T gates against error for each method in `curves`, with a ring around `best`."""
     plans = [plan for line in curves.lines for plan in line]
 

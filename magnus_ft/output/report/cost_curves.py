@@ -21,7 +21,7 @@ _FIXED = ("steps", "points", "degree", "rotation_error")
 _CHOOSE_A_CIRCUIT = ("method", "construction", "order")
 
 
-class Curves(NamedTuple):
+class CostCurves(NamedTuple):
     """The cost of each method at several errors.
 
     Attributes:
@@ -68,7 +68,7 @@ def for_any_method(options: Mapping[str, Any]) -> dict[str, Any]:
     return free | ({"bound": "certified"} if free.get("bound") == "measured" else {})
 
 
-def cost_curves(found: Estimate, errors: Sequence[float], options: Mapping[str, Any]) -> Curves:
+def cost_curves(found: Estimate, errors: Sequence[float], options: Mapping[str, Any]) -> CostCurves:
     """Compare the methods at each of the `errors`, for the problem of `found` and `options`."""
     comparisons, gaps = {}, {}
     for error in progress(errors, "Comparing the methods at each error"):
@@ -78,10 +78,10 @@ def cost_curves(found: Estimate, errors: Sequence[float], options: Mapping[str, 
         except InputError as refusal:
             gaps[error] = str(refusal)
     is_fixed = any(options.get(name) is not None for name in _FIXED)
-    return Curves(comparisons, gaps, is_fixed or options.get("bound") == "measured")
+    return CostCurves(comparisons, gaps, is_fixed or options.get("bound") == "measured")
 
 
-def best_known(curves: Curves, others: Sequence[Plan], minimize: str) -> Estimate:
+def best_known(curves: CostCurves, others: Sequence[Plan], minimize: str) -> Estimate:
     """Each method's plan with the least `minimize`, among `curves` and `others`, for their target.
 
     A plan with a measured error, or one made for another target, may beat what `compare` gave.
