@@ -11,7 +11,7 @@ demo: .venv/installed
 	$(BIN)/magnus-ft compare example:anneal100 --error 1e-6
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -8,7 +8,6 @@ from magnus_ft import Problem, alpha_comm, alpha_comm_bar, magnus_term
 from magnus_ft.analysis.bounds import quadrature
 from magnus_ft.analysis.bounds.certified import certified_bound
 from magnus_ft.analysis.bounds.derivative_free import grade_coefficients
-from magnus_ft.analysis.bounds.step_sums import windows_of
 from magnus_ft.analysis.model import model_of
 from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.planning.options import HIGHEST_ORDER
@@ -70,7 +69,7 @@ def test_the_bound_does_not_miss_a_narrow_pulse():
 @pytest.mark.parametrize("steps", [1, 2, 7, 80, 1024, 3**30])
 def test_every_step_is_covered_once(steps):
     enclosed = model_of(Problem([("tanh(50*(t - 1))", "X0"), (1, "Z0")], time=3)).enclosed
-    assert windows_of(enclosed).cover(steps).steps.sum() == steps
+    assert cover_of(enclosed, steps).steps.sum() == steps
 
 
 def test_alpha_comm_is_above_sampled_commutators():
