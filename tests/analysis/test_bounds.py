@@ -8,6 +8,7 @@ from magnus_ft import Problem, alpha_comm, alpha_comm_bar, magnus_term
 from magnus_ft.analysis.bounds import quadrature
 from magnus_ft.analysis.bounds.certified import certified_bound
 from magnus_ft.analysis.bounds.derivative_free import grade_coefficients
+from magnus_ft.analysis.bounds.step_sums import cover_of
 from magnus_ft.analysis.model import model_of
 from magnus_ft.analysis.reference.dense import exponential
 from magnus_ft.planning.options import HIGHEST_ORDER
