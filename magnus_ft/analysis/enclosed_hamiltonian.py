@@ -92,8 +92,9 @@ class EnclosedHamiltonian:
     def nearly_aligned_steps(self) -> int | None:
         """The steps between evenly spaced knots, even if their times were rounded for a table."""
         gaps = np.diff(self.break_times, prepend=0, append=1)
-        steps = round(1 / gaps[gaps < 1.5 * np.median(gaps)].mean()) if np.median(gaps) else 0
-        if not 1 < steps <= 2 * len(gaps):
+        spacing = gaps[gaps <= 1.5 * np.median(gaps)].mean()
+        # Knots in a cluster may be so close that the reciprocal of their spacing overflows.
+        if spacing * (2 * len(gaps) + 0.5) < 1 or (steps := round(1 / spacing)) < 2:
             return None
         return steps if self.sliver_lengths(steps).max() * steps < _NEARLY_ALIGNED else None
 
