@@ -116,3 +116,8 @@ def test_a_method_with_more_stretches_than_the_fixed_steps_is_left_out():
     assert magnus_ft.plan(problem, method="best", steps=1).steps == 1
     with pytest.raises(InputError, match="each needs a step"):
         magnus_ft.plan(problem, method="floquet", steps=1)
+
+
+def test_knots_too_close_to_invert_their_spacing_are_not_taken_for_an_even_grid():
+    steps = magnus_ft.samples([0, 1e-310, 2e-310, 3e-310, 1], [0, 1, 0, 1, 1], interpolation="hold")
+    assert model_of(Problem([(steps, "X0")], time=1)).enclosed.nearly_aligned_steps is None
