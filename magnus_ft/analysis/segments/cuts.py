@@ -28,6 +28,9 @@ _FEW_JUMPS = 8
 _LEAST_SAVING, _LEAST_TOTAL_SAVING = 0.02, 0.08
 _MOST_SIZE_CUTS = 5
 
+# The weight of a step's error against the size of H, as for a method of order 4.
+_TYPICAL_GRADE = 5
+
 # No segment is shorter than this share of T, so its ends stay apart in doubles.
 _SHORTEST_SEGMENT = 2.0**-44
 
@@ -88,9 +91,18 @@ def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]
         if restricted(model, start, stop, negligible).is_constant:
             varies[(edges[:-1] >= start) & (edges[:-1] < stop)] = False
     room = min(_MOST_SIZE_CUTS, most_segments - 1 - len(events))
-    rate = (model.enclosed.sizes + model.enclosed.changes) * varies
-    cuts = _split(model.enclosed, rate, events, room)
-    return [cuts] if cuts != events else []
+    ways = (_split(model.enclosed, rate * varies, events, room) for rate in _rates(model.enclosed))
+    return [cuts for cuts in dict.fromkeys(ways) if cuts != events]
+
+
+def _rates(enclosed: EnclosedHamiltonian) -> tuple[np.ndarray, np.ndarray]:
+    """For each cell, how densely qubitisation must call H, and how densely truncation needs steps.
+
+    The second is lower where one term dominates, as little then fails to commute.
+    """
+    sizes, largest = enclosed.sizes, (enclosed.cells.taylor[..., 0] * enclosed.norms).max(axis=1)
+    clashing = (1 - largest / sizes.clip(1e-300)).clip(0)
+    return sizes + enclosed.changes, sizes * clashing ** (1 / _TYPICAL_GRADE) + enclosed.changes
 
 
 def _split(enclosed: EnclosedHamiltonian, rate: np.ndarray, given: Cuts, room: int) -> Cuts:
