@@ -126,6 +126,21 @@ def test_a_cost_is_estimated_but_exporting_or_verifying_it_names_the_part(operat
             action()
 
 
+def test_the_advice_to_give_a_bloq_leads_to_the_evolution():
+    def problem(operator):
+        return Problem([("t", operator)], time=1, qubits=1)
+
+    stated = problem(OracleCost(alpha=1, ancillas=1))
+    with pytest.raises(InputError, match="give a Bloq"):
+        stated.hamiltonian(0)
+    with pytest.raises(InputError, match="Give a Bloq that decomposes into gates"):
+        magnus_ft.run(magnus_ft.plan(stated, error=0.01, order=1))
+    plan = magnus_ft.plan(problem(toys.UNITARY), error=0.01, method="commutator-free", order=2)
+    hadamard = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
+    exact = np.cos(0.5) * np.eye(2) - 1j * np.sin(0.5) * hadamard
+    assert np.linalg.norm(magnus_ft.run(plan, "0").state - exact[:, 0]) <= plan.error.total
+
+
 @pytest.mark.parametrize("method", ["trotter", "floquet"])
 def test_the_methods_that_need_strings_say_so(method):
     with pytest.raises(InputError, match=r"Pauli string.* block encoding"):

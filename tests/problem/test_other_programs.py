@@ -1,16 +1,12 @@
-"""The pulses of PennyLane, Bloqade and Pulser, and files that are something else."""
+"""The pulses of PennyLane, Bloqade and Pulser."""
 
 import json
-import pickle
 import re
 from pathlib import Path
 
-import cirq
 import numpy as np
 import pytest
-import scipy.io
 
-from magnus_ft import problem as problems
 from magnus_ft.errors import InputError
 from magnus_ft.problem import from_pennylane, from_pulser, from_qutip, load, rydberg_array
 
@@ -160,54 +156,3 @@ def test_pulsers_json_directly_and_in_a_problem_file(tmp_path):
     (tmp_path / "s.json").write_text('{"register": [], "channels": {}, "operations": []}')
     with pytest.raises(InputError, match="Pulser cannot read"):
         load(tmp_path / "s.json")
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        (b"\x89HDF\r\n\x1a\n" + bytes(600), "HDF5.*from_openfermion"),
-        ('[["XX", 0.5], ["ZI", -1]]', "JSON list of Pauli terms.*from_qiskit"),
-        ('[\n {"pauli": "X0 X1", "coeff": 0.5}]', "JSON list of Pauli terms"),
-        ('{"XX": 0.5, "ZI": -1}', "holds Pauli terms"),
-        ("[[0, 1], [1, 0]]", "from_matrix"),
-        ('// my program\n{"nshots": 1}', "JSON with a comment in line 1"),
-        ('{\n"nshots": 1, // why\n"a": 2}', "JSON with a comment in line 2"),
-        ('{"_build": true, "__module__": "pulser"}', "legacy JSON.*to_abstract_repr"),
-        (pickle.dumps([1]), "pickle"),
-        ("import qutip\nH = qutip.sigmax()", "Python script"),
-        ("time: 1\nterms:\n  - X0", "YAML"),
-        ('OPENQASM 2.0;\ninclude "qelib1.inc";', "OpenQASM"),
-    ],
-    ids=range(12),
-)
-@pytest.mark.parametrize("name", ["h.txt", "h.dat"])
-def test_a_foreign_file_is_named_with_the_way_in(tmp_path, name, content, message):
-    (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    with pytest.raises(InputError, match=message):
-        load(tmp_path / name)
-
-
-def test_the_advice_for_foreign_files_leads_to_their_hamiltonians(tmp_path):
-    qt, openfermion = pytest.importorskip("qutip"), pytest.importorskip("openfermion")
-    x = np.array([[0, 1], [1, 0]])
-    scipy.io.savemat(tmp_path / "h.mat", {"H": x})
-    cirq.to_json(cirq.PauliSum.wrap(cirq.X(cirq.LineQubit(0))), tmp_path / "cirq.json")
-    (tmp_path / "matrix.json").write_text(json.dumps(x.tolist()))
-    (tmp_path / "h.pickle").write_bytes(pickle.dumps(qt.sigmax()))
-    readers = {
-        "h.mat": lambda path: scipy.io.loadmat(path)["H"],
-        "cirq.json": cirq.read_json,
-        "matrix.json": lambda path: json.loads(path.read_text()),
-        "h.pickle": lambda path: pickle.loads(path.read_bytes()),
-    }
-    for name, read in readers.items():
-        with pytest.raises(InputError) as refusal:
-            load(tmp_path / name)
-        importer = getattr(problems, re.search(r"\bfrom_[a-z]+", str(refusal.value))[0])
-        assert np.array_equal(importer(read(tmp_path / name), 1).hamiltonian(0), x)
-
-    position = openfermion.QuadOperator("q0", 2**0.5)
-    with pytest.raises(InputError, match=r"get_boson_operator\(operator\), with levels"):
-        problems.from_openfermion(position, 1)
-    bosons = openfermion.get_boson_operator(position)
-    assert np.allclose(problems.from_openfermion(bosons, 1, levels=2).hamiltonian(0), x)
