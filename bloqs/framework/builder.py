@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from itertools import chain
 
 from qualtran import Bloq
@@ -170,14 +171,21 @@ def _check_wires(bloq: Bloq, wires: Wires, in_use: int) -> None:
             f"{bloq} takes {register_bits(bloq)} wires ({sizes}), but was given {len(wires)}. "
             "Give one for each qubit, outputs included."
         )
-    if len(set(wires)) < len(wires):
+    distinct, highest = _census(wires)
+    if distinct < len(wires):
         twice = next(wire for wire in wires if wires.count(wire) > 1)
         raise ValueError(f"{bloq} was given wire {twice} twice. Give each wire once.")
-    if wires and (stray := max(wires)) >= in_use:
+    if highest >= in_use:
         raise ValueError(
-            f"{bloq} was given wire {stray}, which the circuit does not hold. Use a work qubit "
+            f"{bloq} was given wire {highest}, which the circuit does not hold. Use a work qubit "
             "only inside the scope that took it."
         )
+
+
+@lru_cache(maxsize=64)
+def _census(wires: Wires) -> tuple[int, int]:
+    """How many of the `wires` differ, and the highest. Wide calls repeat theirs many times."""
+    return len(set(wires)), max(wires, default=-1)
 
 
 def _joined(operands: Iterable[Operand]) -> Wires:

@@ -1,6 +1,7 @@
 """The base class of our Bloqs, with their adjoint and controlled forms."""
 
 import abc
+from collections import Counter
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
@@ -83,9 +84,13 @@ class Routine(Bloq):
         return add_program(bb, self, program_of(self, False) or (), soqs)
 
     def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, Size]:
+        # Most calls are of the same few gates, and hashing a Bloq is slow.
+        calls, by_identity = program_of(self, True) or (), Counter[int]()
+        for call in calls:
+            by_identity[id(call.bloq)] += call.times
         counts: dict[Bloq, Size] = {}
-        for call in program_of(self, True) or ():
-            counts[call.bloq] = counts.get(call.bloq, 0) + call.times
+        for identity, bloq in {id(call.bloq): call.bloq for call in calls}.items():
+            counts[bloq] = counts.get(bloq, 0) + by_identity[identity]
         return counts
 
     def is_symbolic(self) -> bool:

@@ -1,5 +1,6 @@
 """Registers as tuples of wire numbers, most significant bit first."""
 
+from functools import lru_cache
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -39,7 +40,12 @@ def wire_range(start: Size, size: Size) -> Wires:
     """`size` consecutive wires from `start` on."""
     if is_symbolic(size):
         return SYMBOLIC_WIRES
-    first = 0 if is_symbolic(start) else start
+    return _consecutive(0 if is_symbolic(start) else start, size)
+
+
+@lru_cache(maxsize=256)
+def _consecutive(first: int, size: int) -> Wires:
+    """Shared, since thousands of circuits on one wide system would each hold its wires."""
     return tuple(range(first, first + size))
 
 

@@ -96,14 +96,18 @@ class Polynomials:
     """
 
     def __init__(self, coefficients: np.ndarray, *, integrated: bool = True) -> None:
-        self._powers = np.arange(coefficients.shape[1])
+        self._length, self._powers = coefficients.shape[1], np.flatnonzero(coefficients.any(axis=0))
+        divisors = self._powers.clip(1) if integrated else 1
         with np.errstate(divide="ignore"):
-            self._logs = np.log(coefficients / (self._powers.clip(1) if integrated else 1))
+            self._logs = np.log(coefficients[:, self._powers] / divisors)
 
     def terms(self, groups: StepGroups) -> np.ndarray:
         """The value of each term for a step of each of the `groups`, indexed [group, power]."""
+        terms = np.zeros((len(groups.windows), self._length), order="F")
         with np.errstate(over="ignore"):
-            return np.exp(self._logs[groups.windows] + self._powers * np.log(groups.length))
+            logs = self._logs[groups.windows] + self._powers * np.log(groups.length)
+            terms[:, self._powers] = np.exp(logs)
+        return terms
 
 
 class StepBound:

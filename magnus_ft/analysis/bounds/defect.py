@@ -12,7 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import lsqr
 
-from magnus_ft.analysis.commutators.words import ROUNDING, Series, Words, scaled, series_of
+from magnus_ft.analysis.commutators.words import (
+    ROUNDING,
+    Series,
+    Words,
+    expansions,
+    scaled,
+    series_of,
+    words_up_to,
+)
 
 
 class ExpandedFactor(NamedTuple):
@@ -115,8 +123,8 @@ def _cut_off_letters(words: Words, inner: np.ndarray, moment_bounds: np.ndarray)
     """Source 3 of section 6: the commutators [X_k, Z] that are dropped, and the rest of s X'."""
     dropped = words.linear(moment_bounds * (words.derivative + 1))
     for letter in np.flatnonzero(moment_bounds).tolist():
-        fits = np.arange(words.starts[words.highest - words.derivative[letter]])
-        dropped[words.longer(letter, fits)] += moment_bounds[letter] * inner[: len(fits)]
+        for short, long in words.after(letter):
+            dropped[long] += moment_bounds[letter] * inner[short]
     return dropped
 
 
@@ -134,7 +142,9 @@ def _about_centre(words: Words, at_end: Series, side: int) -> tuple[Series, np.n
 
 
 def _padded(words: Words, series: Series) -> Series:
-    return np.pad(series.T, ((0, 0), (0, len(words) - len(series)))).T
+    padded = np.zeros((len(words), 2), order="F")
+    padded[: len(series)] = series
+    return padded
 
 
 def kick_against(words: Words, terms: Series, weight: int) -> Series:
@@ -143,16 +153,16 @@ def kick_against(words: Words, terms: Series, weight: int) -> Series:
     K adds (weight + 1) (K' + [K, A]) there. Words with few derivatives are the large ones, so they
     are served first. The bound holds for any K, so the least squares need not be accurate.
     """
-    expansions = words.expansions(weight).tocsc()
+    spelt = expansions(words_up_to(weight + 1, words.moving))
     static = series_of(-words.linear(words.derivative == 0)[: words.rows])
-    bracket, kick = words.commutator(static).signed.tocsr(), np.zeros((words.rows, 2))
+    bracket, kick = words.commutator(static).signed[:, : spelt.shape[0]], np.zeros((words.rows, 2))
     for grade in range(weight, 0, -1):
         own = np.flatnonzero((words.weight == weight) & (words.grade == grade) & (words.share > 0))
         rows = np.flatnonzero((words.weight == weight + 1) & (words.grade == grade + 1))
         slope = (words.time_derivative @ _padded(words, kick))[rows, 0]
         target = -terms[rows, 0] / (weight + 1) - slope
         if len(own) and np.abs(target).max() > ROUNDING * terms[rows, 1].max():
-            nested = expansions[:, own]
-            found = lsqr((bracket @ nested)[rows], target, atol=1e-10, btol=1e-10, iter_lim=200)[0]
-            kick += np.column_stack([nested @ found, abs(nested) @ np.abs(found)])
+            nested = spelt[:, own]
+            found = lsqr(bracket[rows] @ nested, target, atol=1e-10, btol=1e-10, iter_lim=200)[0]
+            kick[: spelt.shape[0]] += np.column_stack([nested @ found, abs(nested) @ np.abs(found)])
     return kick

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from magnus_ft.analysis.commutators.nested import Commutators
+from magnus_ft.analysis.commutators.numbering import numbered_rows
 from magnus_ft.analysis.commutators.words import ROUNDING, Series, Words
 from magnus_ft.analysis.enclosures.enclosure import TAYLOR_TERMS
 
@@ -94,9 +95,8 @@ def _collected(factors: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
     Returns:
         The exponents of the distinct ones, indexed [monomial, variable], and which each row is.
     """
-    ordered = np.ascontiguousarray(np.sort(factors, axis=1))
-    keys = ordered.view(f"V{ordered.itemsize * ordered.shape[1]}").ravel()
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    ordered = np.sort(factors, axis=1)
+    first, which = numbered_rows(ordered + 1)
     monomial, place = np.nonzero(ordered[first] >= 0)
     entries = np.ones(len(place)), (monomial, ordered[first][monomial, place])
     return sparse.csr_array(entries, (len(first), ordered.max() + 1)), which

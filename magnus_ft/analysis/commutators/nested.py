@@ -95,10 +95,9 @@ class Commutators:
         strings = [string for operator in operators for string, _ in operator.terms]
         table = PauliTable.of(strings, qubits)
         owners = np.repeat(np.arange(len(operators)), [len(each.terms) for each in operators])
+        places = np.array([np.arange(len(strings)), owners], dtype=np.int32)
         values = np.array([weight for operator in operators for _, weight in operator.terms])
-        weights = sparse.csr_array(
-            (values, (np.arange(len(strings)), owners)), shape=(len(strings), len(operators))
-        )
+        weights = sparse.csr_array((values, tuple(places)), shape=(len(strings), len(operators)))
         first = cls([abs(weights).sum(axis=0)], _neighbours(table, abs(weights)))
         if len(operators) == 1 or not first.neighbours.any():
             return first._vanishing()
@@ -153,10 +152,12 @@ class Commutators:
         """
         (weights, errors), rows = self.expansions[words.shape[1] - 1], self._rows(words)
         signed = coefficients * np.sign(words[:, -1] - words[:, -2])
-        added = sparse.csr_array((signed, (sums, rows)), (sums.max() + 1, errors.size)) @ weights
+        # With wider indices than theirs, the product would first copy all the `weights`.
+        places = sums.astype(np.int32), rows.astype(np.int32)
+        added = sparse.csr_array((signed, places), (sums.max() + 1, errors.size)) @ weights
         sizes = self.norms[errors.ndim - 1]
         rounding = (errors + (len(rows) + weights.shape[1]) * 2.0**-51 * sizes).flat[rows]
-        return abs(added).sum(axis=1) + np.bincount(sums, np.abs(coefficients) * rounding)
+        return _sizes(added).sum(axis=1) + np.bincount(sums, np.abs(coefficients) * rounding)
 
     def _rows(self, words: np.ndarray) -> np.ndarray:
         ordered = *words[:, :-2].T, *np.sort(words[:, -2:], axis=1).T
@@ -201,9 +202,9 @@ def _grades(
     """The norms of each grade, with the commutators. The last may be bounded without them."""
     groups = weights.shape[1]
     budget = min(max(_WORK_PER_STRING * len(table), _LEAST_WORK), _MOST_WORK)
-    # `words` has a row for each of the `strings`, and a column for each commutator.
-    strings, words, norms, errors = table, weights, first.norms[0], np.zeros(groups)
-    yield norms, ExpandedGrade(words.T.tocsr(), errors)
+    # `words` has a row for each commutator, and a column for each of the `strings`.
+    strings, words, norms, errors = table, weights.T.tocsr(), first.norms[0], np.zeros(groups)
+    yield norms, ExpandedGrade(words, errors)
     for grade in range(2, _HIGHEST_GRADE + 1):
         overlaps = table.overlaps(strings)
         if groups**grade > _MOST_WORDS or overlaps > budget:
@@ -216,12 +217,12 @@ def _grades(
         length = max(1, (strings.x.nnz + strings.z.nnz) / max(len(strings), 1) / 8)
         if overlaps * max(words_per_string, length) > budget:
             felt = _anticommuting_weights(strings, table, abs(weights))
-            sizes = 2 * (felt.T @ abs(words)).toarray().reshape(errors.shape)
+            sizes = 2 * (_sizes(words) @ felt).T.toarray().reshape(errors.shape)
             yield _mirrored(sizes + errors), None
             return
         strings, words = _bracketed(table, weights, strings, words, innermost=grade == 2)
-        norms = abs(words).sum(axis=0).reshape(errors.shape)
-        yield _mirrored(norms + errors), ExpandedGrade(words.T.tocsr(), errors)
+        norms = _sizes(words).sum(axis=1).reshape(errors.shape)
+        yield _mirrored(norms + errors), ExpandedGrade(words, errors)
 
 
 def _bracketed(
@@ -232,19 +233,37 @@ def _bracketed(
     *,
     innermost: bool,
 ) -> tuple[PauliTable, sparse.csr_array]:
-    """The commutator of each operator with each column of `words`."""
+    """The commutator of each operator with each row of `words`."""
+    products, actions = _actions(table, weights, strings, innermost)
+    words = sparse.vstack([words @ each for each in actions], format="csr")
+    # Strings that have cancelled in every commutator are dropped.
+    is_alive = np.zeros(len(products), dtype=bool)
+    is_alive[words.indices] = True
+    columns = (np.cumsum(is_alive, dtype=np.int32) - 1)[words.indices]
+    shape = words.shape[0], is_alive.sum()
+    alive = products[np.flatnonzero(is_alive)]
+    return alive, sparse.csr_array((words.data, columns, words.indptr), shape)
+
+
+def _actions(
+    table: PauliTable, weights: sparse.csr_array, strings: PauliTable, innermost: bool
+) -> tuple[PauliTable, Iterator[sparse.csr_array]]:
+    """The products, and for each operator the map from `strings` to their commutators with it."""
     left, right, swaps = table.anticommuting(strings)
     products, result, signs = table.brackets(strings, left, right, swaps)
-    owners, values = weights.indices[left], 2 * signs * weights.data[left]
-    columns = []
-    for group in range(weights.shape[1]):
+    owners, shape = weights.indices[left], (len(strings), len(products))
+
+    def action(group: int) -> sparse.csr_array:
         own = (owners == group) & (weights.indices[right] > group if innermost else True)
-        shape = len(products), len(strings)
-        columns.append(sparse.csr_array((values[own], (result[own], right[own])), shape) @ words)
-    words = sparse.hstack(columns, format="csr")
-    words.eliminate_zeros()
-    alive = np.flatnonzero(np.diff(words.indptr))
-    return products[alive], words[alive]
+        values = 2 * signs[own] * weights.data[left[own]]
+        return sparse.csr_array((values, (right[own], result[own])), shape)
+
+    return products, (action(group) for group in range(weights.shape[1]))
+
+
+def _sizes(matrix: sparse.csr_array) -> sparse.csr_array:
+    """`abs` would first sort every row, to look for entries that are held twice."""
+    return sparse.csr_array((np.abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
 
 
 def _mirrored(norms: np.ndarray) -> np.ndarray:

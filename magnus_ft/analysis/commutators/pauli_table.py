@@ -10,7 +10,11 @@ from attrs import frozen
 from scipy import sparse
 
 from bloqs.pauli_strings import PauliString
+from magnus_ft.analysis.commutators.numbering import numbered
 from magnus_ft.problem import PauliSum
+
+# Millions of products are made in batches of this many, which saves memory and time.
+_PAIRS_AT_ONCE = 2**17
 
 
 class TermsByQubit:
@@ -90,12 +94,20 @@ class PauliTable:
         Returns:
             The distinct strings R, and for each pair the row of its R and its sign.
         """
-        products = PauliTable(
-            _odd(self.x[left] + other.x[right]), _odd(self.z[left] + other.z[right])
-        )
-        distinct, result = products.distinct()
+
+        def products(pairs: np.ndarray) -> sparse.csr_array:
+            return self._bits[left[pairs]] != other._bits[right[pairs]]
+
+        for seed in count():
+            first, result = numbered(self._hashes(seed)[left] ^ other._hashes(seed)[right])
+            bits = sparse.vstack(list(map(products, _batches(first))), format="csr")
+            repeats = _batches(np.delete(np.arange(len(left), dtype=np.int32), first))
+            if not any((products(each) != bits[result[each]]).nnz for each in repeats):
+                break
+        bits, qubits = bits.astype(np.int8), self.x.shape[1]
+        distinct = PauliTable(bits[:, :qubits], bits[:, qubits:])
         quarter_turns = self.y_counts[left] + other.y_counts[right] - distinct.y_counts[result]
-        return distinct, result, 1 - (quarter_turns + 2 * swaps - 1) % 4
+        return distinct, result, 1 - (quarter_turns + np.int8(2) * swaps - 1) % 4
 
     def strings(self) -> list[PauliString]:
         """The rows as Pauli strings."""
@@ -107,13 +119,25 @@ class PauliTable:
     def distinct(self) -> tuple["PauliTable", np.ndarray]:
         """The distinct strings, and where each row went. Hashes find them, and are then checked."""
         for seed in count():
-            keys = np.random.default_rng(seed).integers(2**63, size=(2, self.x.shape[1]))
-            hashes = self.x @ keys[0] + self.z @ keys[1]
-            _, first, inverse = np.unique(hashes, return_index=True, return_inverse=True)
-            twins = self[first[inverse]]
-            if not (twins.x != self.x).nnz and not (twins.z != self.z).nnz:
+            first, inverse = numbered(self._hashes(seed))
+            if not (self._bits[first[inverse]] != self._bits).nnz:
                 break
         return self[first], inverse
+
+    @cached_property
+    def _bits(self) -> sparse.csr_array:
+        """`x` and `z` side by side. Those of a product are set where its factors' differ."""
+        return sparse.hstack([self.x, self.z], format="csr", dtype=bool).sorted_indices()
+
+    def _hashes(self, seed: int) -> np.ndarray:
+        """The hash of a product is the exclusive or of its factors' hashes."""
+        keys = np.random.default_rng(seed).integers(2**63, size=self._bits.shape[1])
+        running = np.append(0, np.bitwise_xor.accumulate(keys[self._bits.indices]))
+        return running[self._bits.indptr[1:]] ^ running[self._bits.indptr[:-1]]
+
+
+def _batches(pairs: np.ndarray) -> list[np.ndarray]:
+    return np.array_split(pairs, 1 + len(pairs) // _PAIRS_AT_ONCE)
 
 
 def _odd(matrix: sparse.sparray) -> sparse.csr_array:

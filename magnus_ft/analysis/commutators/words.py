@@ -30,7 +30,10 @@ def _columns(signed: np.ndarray, sizes: np.ndarray) -> Series:
 
 def scaled(series: Series, factor: float | np.ndarray) -> Series:
     """`series` times `factor`, which is one number or a number for each word."""
-    return _columns(series[:, 0] * factor, series[:, 1] * np.abs(factor))
+    result = np.empty(series.shape, order="F")
+    np.multiply(series[:, 0], factor, out=result[:, 0])
+    np.multiply(series[:, 1], np.abs(factor), out=result[:, 1])
+    return result
 
 
 class Linear:
@@ -43,12 +46,18 @@ class Linear:
     """
 
     def __init__(self, entries: Series, rows: np.ndarray, columns: np.ndarray, size: int) -> None:
-        self.signed, self._sizes = (
-            sparse.coo_array((each, (rows, columns)), (size, size)) for each in entries.T.copy()
-        )
+        # One matrix acts on both columns, laid end to end.
+        places = (np.concatenate([each, each + size]) for each in (rows, columns))
+        self._both = sparse.coo_array((entries.ravel("F"), tuple(places)), (2 * size, 2 * size))
+        self._size = size
 
     def __matmul__(self, series: Series) -> Series:
-        return _columns(self.signed @ series[:, 0], self._sizes @ series[:, 1])
+        return (self._both @ series.ravel("F")).reshape(2, -1).T
+
+    @property
+    def signed(self) -> sparse.csr_array:
+        """The matrix that acts on the coefficients."""
+        return self._both.tocsr()[: self._size, : self._size]
 
 
 class Words:
@@ -99,6 +108,14 @@ class Words:
     def longer(self, letter: int | np.ndarray, word: np.ndarray) -> np.ndarray:
         """The number of `word` with `letter` put first."""
         return self._offsets[letter, self.weight[word]] + word
+
+    def after(self, letter: int) -> list[tuple[slice, slice]]:
+        """Runs of all the words that `letter` can be put before, each with the run that results."""
+        runs = []
+        for weight in range(self.highest - self.derivative[letter]):
+            own, offset = self.of_weight(weight), self._offsets[letter, weight]
+            runs.append((own, slice(own.start + offset, own.stop + offset)))
+        return runs
 
     def spelling(self, numbers: np.ndarray, length: int) -> np.ndarray:
         """The first `length` letters of the words with these `numbers`, and -1 past an end."""
@@ -196,24 +213,25 @@ class Words:
         factors, rows, columns = map(np.concatenate, zip(*entries, [[], word, word], strict=True))
         return Linear(series_of(factors), rows, columns, len(self))
 
-    def expansions(self, weight: int) -> sparse.csr_array:
-        """Column w holds the words of the right-nested commutator that w spells, to `weight`."""
-        size = self.starts[weight + 1]
-        single = self.linear(np.ones(len(self.layer)))[:size]
-        total = term = sparse.diags_array(single, shape=(self.rows, size)).tocsr()
-        steps = []
-        for letter in np.flatnonzero(self.derivative < weight - 1):
-            own = 1 + np.flatnonzero(self.first[1:size] == letter)
-            shorten = sparse.csr_array((np.ones(len(own)), (self.rest[own], own)), (size, size))
-            alone = series_of(self.linear(np.arange(len(self.layer)) == letter)[: self.rows])
-            steps.append((self.commutator(alone).signed.tocsr(), shorten))
-        for _ in range(weight - 1):
-            term = sum(bracket @ term @ shorten for bracket, shorten in steps)
-            total = total + term
-        return total
-
 
 @lru_cache(maxsize=16)
+def expansions(words: Words) -> sparse.csc_array:
+    """Column w holds the `words` of the right-nested commutator that w spells."""
+    size = words.rows
+    total = term = sparse.diags_array(words.linear(np.ones(len(words.layer)))[:size]).tocsr()
+    steps = []
+    for letter in np.flatnonzero(words.derivative < words.highest - 2):
+        own = 1 + np.flatnonzero(words.first[1:size] == letter)
+        shorten = sparse.csr_array((np.ones(len(own)), (words.rest[own], own)), (size, size))
+        alone = series_of(words.linear(np.arange(len(words.layer)) == letter)[:size])
+        steps.append((words.commutator(alone).signed, shorten))
+    for _ in range(words.highest - 2):
+        term = sum(bracket @ (term @ shorten) for bracket, shorten in steps)
+        total = total + term
+    return total.tocsc()
+
+
+@lru_cache(maxsize=32)
 def words_up_to(weight: int, moving: tuple[bool, ...] = (True,)) -> Words:
     """The shared `Words` up to `weight`, for layers that are `moving` or not."""
     return Words(moving, weight)
