@@ -20,7 +20,7 @@ from tests.free_fermions import exact_rotation, ising_chain, schedule_error
 from tests.segment_soundness import segmented_comparisons
 from tests.soundness import NOISE, Comparison, comparisons, formula_error
 
-_PROBLEMS = 100
+_PROBLEMS = 300
 
 # Planning takes far longer than a bound, so one problem in this many is planned, by one method.
 _PLANNED_EVERY = 5

@@ -6,9 +6,13 @@ from typing import NamedTuple
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation
 
+from magnus_ft.display import notation
 from magnus_ft.output.graphs.graphviz import FAINT, INK, LINE
+from magnus_ft.support.second_core import on_two_cores
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -40,18 +44,35 @@ class Plot(NamedTuple):
     narrow: str
 
 
+class _PlainPowers(LogFormatterSciNotation):
+    """Writes 2e6, as the tables do. Typeset ticks take as long as all the rest of a plot."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) and notation.setting(float(f"{x:.3g}"))
+
+
+def _write_powers_plainly(axis: Axis) -> None:
+    if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+        axis.set_major_formatter(_PlainPowers())
+    if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
+        axis.set_minor_formatter(_PlainPowers())
+
+
 def plot_of(draw: Callable[[Axes, bool], None], height: float) -> Plot:
     """What `draw(axes, is_narrow)` draws, in the house style and `height` inches tall."""
 
-    def svg(width: float, is_narrow: bool) -> str:
-        figure = Figure(figsize=(width, height), layout="constrained")
+    def svg(is_narrow: bool) -> str:
+        figure = Figure(figsize=(3.8 if is_narrow else 9.2, height), layout="constrained")
         axes = figure.subplots()
         axes.grid(axis="y")
         draw(axes, is_narrow)
+        for each in figure.axes:
+            _write_powers_plainly(each.xaxis)
+            _write_powers_plainly(each.yaxis)
         text = io.StringIO()
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
         return text.getvalue()
 
     # From the defaults, so that the user's own style changes neither the look nor the needs.
     with matplotlib.style.context(["default", STYLE]):
-        return Plot(svg(9.2, False), svg(3.8, True))
+        return Plot(*on_two_cores(svg, [False, True]))

@@ -17,7 +17,6 @@ from magnus_ft.planning.search.alternatives import orders_of
 from magnus_ft.planning.search.step_count import Search
 from magnus_ft.problem import Problem
 from magnus_ft.support.memory import rare_collections
-from magnus_ft.support.progress import progress
 
 # flint keeps its precision in one global, so threads take turns. Processes run in parallel.
 _ONE_AT_A_TIME = threading.RLock()
@@ -86,12 +85,9 @@ def compare(problem: Problem, options: Options) -> Estimate:
     """
     with _ONE_AT_A_TIME, rare_collections():
         request = Request(problem, attrs.evolve(options, method=BEST))
-        plans, reasons = {}, {}
-        for method in progress(request.methods, "Planning each method"):
-            try:
-                plans[method] = request.cheapest([method])
-            except Unsuitable as refusal:
-                reasons[method] = str(refusal)
+        found = dict(zip(request.methods, request.each_method(), strict=True))
+        plans = {method: each for method, each in found.items() if isinstance(each, Plan)}
+        reasons = {method: str(each) for method, each in found.items() if method not in plans}
         if not plans:
             raise InputError(next(iter(reasons.values())))
         fitting = request.within_qubits(list(plans.values()))
@@ -99,9 +95,9 @@ def compare(problem: Problem, options: Options) -> Estimate:
             if each not in fitting:
                 reasons[method] = f"Its narrowest plan has {each.cost.qubits:,} qubits."
         left_out = (LeftOut(each.construction or each.name, why) for each, why in reasons.items())
-        found = request.estimate(fitting)
-        narrow = request.narrow(found.best, plans)
-        return attrs.evolve(found, across_methods=True, left_out=tuple(left_out), narrow=narrow)
+        compared = request.estimate(fitting)
+        narrow = request.narrow(compared.best, plans)
+        return attrs.evolve(compared, across_methods=True, left_out=tuple(left_out), narrow=narrow)
 
 
 def scheduled_variants(problem: Problem, options: Options) -> list[tuple[ScheduledMethod, Variant]]:

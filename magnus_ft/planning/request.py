@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from typing import TypeVar
 
 import attrs
 from qualtran import Bloq
@@ -23,9 +24,12 @@ from magnus_ft.planning.search.tree import CONTENDER, FRUITLESS_ORDERS, Node
 from magnus_ft.problem import Problem
 from magnus_ft.support.faults import shown, warn
 from magnus_ft.support.progress import progress
+from magnus_ft.support.second_core import on_two_cores
 
 # A plan on half the qubits is worth naming if it takes less than this times the T gates.
 _PRICE_OF_NARROW = 1.5
+
+_Job = TypeVar("_Job")
 
 
 class Request:
@@ -72,17 +76,26 @@ class Request:
         options = self.options
         return Estimate(tuple(plans), options.minimize, clifford_cost=options.clifford_cost)
 
+    def each_method(self) -> Iterable[Plan | Unsuitable]:
+        """The best plan of each of the `methods`, or the reason why it has none."""
+        found = self._each(lambda method: self.cheapest([method]), self.methods)
+        return progress(found, "Planning each method", len(self.methods))
+
     def each_order(self, method: Method) -> Iterator[Plan]:
         """The best plan of a `method` at each order. Raises `Unsuitable` if it has none."""
-        options, refusals = self.options, []
+        options, orders, refusals = self.options, self._orders(method), []
         plans: list[Plan] = []
-        for order in progress(self._orders(method), f"Planning the {method.label}"):
-            try:
-                plans.append(self._searched(of_order(method, options, order)))
-            except Unsuitable as refusal:
-                refusals.append(refusal)
+        found = self._each(
+            lambda order: self._searched(of_order(method, options, order)),
+            orders,
+            may_stop=options.order == "auto",
+        )
+        for plan in progress(found, f"Planning the {method.label}", len(orders)):
+            if isinstance(plan, Unsuitable):
+                refusals.append(plan)
                 continue
-            yield plans[-1]
+            plans.append(plan)
+            yield plan
             best = self.estimate(plans).best_index
             if (
                 options.order == "auto"
@@ -115,6 +128,19 @@ class Request:
             f"max_qubits is {self.options.max_qubits}, but the narrowest plan found has "
             f"{min(each.cost.qubits for each in plans)}. Raise the cap or the error."
         )
+
+    def _each(
+        self, plan: Callable[[_Job], Plan], jobs: Sequence[_Job], may_stop: bool = False
+    ) -> Iterator[Plan | Unsuitable]:
+        def outcome(job: _Job) -> Plan | Unsuitable:
+            try:
+                return plan(job)
+            except Unsuitable as refusal:
+                return refusal
+
+        if may_stop or callable(self.oracle):
+            return map(outcome, jobs)
+        return on_two_cores(outcome, jobs, shared=[self.problem, self.model, *self.methods])
 
     def _searched(self, tree: Node) -> Plan:
         found = self._plan(tree.cheapest(self.options))

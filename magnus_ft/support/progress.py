@@ -8,9 +8,14 @@ from tqdm import tqdm
 _Item = TypeVar("_Item")
 
 
+class _Bar(tqdm):
+    # tqdm's watching thread would outlive the bar, and rule out `on_two_cores`.
+    monitor_interval = 0
+
+
 def progress(items: Iterable[_Item], label: str, total: int | None = None) -> Iterable[_Item]:
     """`items`, with a bar on standard error if that is a terminal and the work lasts a second.
 
     The bar is headed by `label`, and needs the `total` if `items` has no length.
     """
-    return tqdm(items, desc=label, total=total, disable=None, delay=1.0, leave=False)
+    return _Bar(items, desc=label, total=total, disable=None, delay=1.0, leave=False, miniters=1)

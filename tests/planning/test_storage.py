@@ -48,6 +48,14 @@ def test_a_file_of_format_1_still_gives_a_circuit_within_its_error(name):
     assert np.linalg.norm(block - magnus_ft.propagator(plan.problem), 2) <= plan.error.total < 0.1
 
 
+@pytest.mark.parametrize("name", ["unequal-splitting", "unequal-commutator-free"])
+def test_a_file_of_format_3_still_gives_its_unequal_steps(name):
+    plan = load_plan(SAVED / f"{name}.plan.json")
+    assert {0.23, 0.61} < set(plan.design.mesh.ends)
+    found = np.column_stack([magnus_ft.run(plan, state).state for state in "01"])
+    assert np.linalg.norm(found - magnus_ft.propagator(plan.problem), 2) <= plan.error.total < 0.01
+
+
 def test_a_file_of_format_1_keeps_its_stated_oracle():
     plan = load_plan(SAVED / "stated.plan.json")
     assert plan.oracle == OracleCost(alpha=1.5, ancillas=4, toffoli=100)

@@ -15,6 +15,8 @@ from magnus_ft.analysis.schedules.mesh import Mesh
 from magnus_ft.analysis.schedules.schemes import scheme_named
 from magnus_ft.analysis.segments.step_placement import step_placement
 from magnus_ft.errors import InputWarning
+from magnus_ft.planning.options import Options
+from magnus_ft.planning.request import Request
 from magnus_ft.planning.search.large_frame import in_large_frame
 from tests.segment_soundness import ideal_product
 from tests.soundness import NOISE, distance, formula_error
@@ -56,6 +58,7 @@ def test_each_qubitised_step_keeps_within_the_alpha_that_was_charged():
     assert plan.design.mesh and not even.design.mesh and plan.cost.t_count < even.cost.t_count
     assert 0.7 * plan.normalization < max(alphas) <= plan.normalization
     assert distance(ideal_product(plan), magnus_ft.propagator(problem)) <= plan.error.truncation
+    assert magnus_ft.verify(plan).to_dict()["passed"]
 
 
 def test_more_jumps_than_segments_still_get_a_step_each():
@@ -101,6 +104,19 @@ def test_a_large_constant_part_is_tried_as_a_frame():
     assert 0 < framed.input_error < 1e-14
     assert distance(magnus_ft.propagator(framed.problem), magnus_ft.propagator(problem)) < NOISE
     assert in_large_frame(model_of(Problem([(1, "Z0"), ("t", "X0")], time=1))) is None
+
+
+def test_the_cheapest_plan_of_a_method_is_in_a_frame_that_nobody_declared():
+    drive, options = ("1 + t", "X0"), {"error": 1e-2, "method": "best"}
+
+    def dyson(problem):
+        request = Request(problem, Options(**options))
+        return request.cheapest([each for each in request.methods if each.name == "dyson"])
+
+    found = dyson(Problem([(1, "300 Z0"), drive], time=1))
+    declared = dyson(Problem([drive], time=1, frame="300 Z0"))
+    assert found.segments[0].model.frame == declared.model.frame
+    assert found.cost.t_count == pytest.approx(declared.cost.t_count, rel=0.01)
 
 
 def test_an_error_finer_than_the_inputs_is_planned_with_a_warning():

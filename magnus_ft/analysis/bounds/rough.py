@@ -5,6 +5,7 @@ own. The rest cancels in the terms with one factor of H, so it costs only a comm
 integral G. This is equation (10.1) of docs/theory/bounds.md.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -37,13 +38,13 @@ class RoughBound:
         enclosed, self._scheme = formula.enclosed, formula.scheme
         self._windows, self._has_carriers = windows_of(enclosed), enclosed.has_carriers
         self._formula, sweeps = formula, self._scheme.sweep_times
-        layer_of = np.array(enclosed.alphabet(formula.layers).layer_of)
+        layer_of = formula.layer_of
         weights = _weights(self._scheme, len(formula.layers))[:, layer_of][:, :, layer_of]
 
         def prices(approximant: Approximant) -> np.ndarray:
             """What a G of each shape costs in a step of length 1, indexed [shape, window, term]."""
             amplitudes = np.maximum(approximant.taylor[..., 0], self._windows.terms.amplitude)
-            return amplitudes @ (weights * _pairs(formula))
+            return amplitudes @ (weights * clashes(formula))
 
         constant, fit = constant_approximant(enclosed), fitted_approximant(enclosed)
         # A commutator-free step is exact for a constant H.
@@ -84,19 +85,25 @@ class RoughBound:
 def sweep_by_sweep(formula: Formula, groups: StepGroups) -> np.ndarray:
     """Equation (10.2), the first-order bound on a splitting `formula`, for each of the `groups`."""
     windows = windows_of(formula.enclosed)
-    amplitudes = windows.terms.amplitude[groups.windows]
+    amplitudes, layer_of = windows.terms.amplitude[groups.windows], formula.layer_of
     with np.errstate(over="ignore", invalid="ignore"):
-        later = amplitudes @ np.triu(_pairs(formula), 1).T
+        later = amplitudes @ (clashes(formula) * (layer_of[:, None] < layer_of)).T
         integrals = windows.component_integrals(groups) @ windows.owners
-        lengths = _sweep_lengths(formula.scheme)[:, None, None] * groups.length
-        return (lengths * later * np.minimum(amplitudes * lengths / 2, integrals)).sum(axis=(0, 2))
+        total = np.zeros(len(amplitudes))
+        for share, sweeps in _sweep_lengths(formula.scheme).items():
+            length = share * groups.length
+            each = length * later * np.minimum(amplitudes * length / 2, integrals)
+            total += sweeps * each.sum(axis=1)
+        return total
 
 
 @lru_cache(maxsize=256)
-def _pairs(formula: Formula) -> np.ndarray:
-    """The norm of the commutator of each two terms. Those in one layer of a splitting commute."""
-    layer_of = np.array(formula.enclosed.alphabet(formula.layers).layer_of)
-    apart = layer_of[:, None] != layer_of if formula.scheme.sweep_times else 1
+def clashes(formula: Formula) -> np.ndarray:
+    """The norm of the commutator of each two terms of a `formula`.
+
+    Those in one layer of a splitting commute.
+    """
+    apart = formula.layer_of[:, None] != formula.layer_of if formula.scheme.sweep_times else 1
     return formula.enclosed.commutators.table(2) * apart
 
 
@@ -109,8 +116,8 @@ def _slow_cost(functions: WindowBounds, groups: StepGroups, prices: np.ndarray) 
 
 
 @lru_cache(maxsize=16)
-def _sweep_lengths(scheme: Scheme) -> np.ndarray:
-    return np.array([abs(float(stop - start)) for start, stop in pairwise(scheme.sweep_times)])
+def _sweep_lengths(scheme: Scheme) -> Counter[float]:
+    return Counter(abs(float(stop - start)) for start, stop in pairwise(scheme.sweep_times))
 
 
 @lru_cache(maxsize=64)

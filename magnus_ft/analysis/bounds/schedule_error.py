@@ -7,12 +7,10 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import pairwise
 
-import attrs
 import numpy as np
 
 from magnus_ft.analysis.bounds.analytic import (
     Expanded,
-    Polynomials,
     StepBound,
     all_steps,
     expanded,
@@ -20,10 +18,10 @@ from magnus_ft.analysis.bounds.analytic import (
 )
 from magnus_ft.analysis.bounds.approximants import Approximant
 from magnus_ft.analysis.bounds.defect import ExpandedFactor
-from magnus_ft.analysis.bounds.rough import RoughBound, sweep_by_sweep
+from magnus_ft.analysis.bounds.rough import RoughBound
 from magnus_ft.analysis.bounds.step_sums import cover_of
 from magnus_ft.analysis.bounds.windows import StepGroups, windows_of
-from magnus_ft.analysis.commutators.bracket_norms import Brackets, Norms
+from magnus_ft.analysis.commutators.bracket_norms import Brackets
 from magnus_ft.analysis.commutators.words import Words, highest_weight, series_of, words_up_to
 from magnus_ft.analysis.enclosures.enclosure import ROUND_UP, TAYLOR_TERMS
 from magnus_ft.analysis.schedules.formula import Factor, Formula, factors
@@ -34,7 +32,6 @@ from magnus_ft.analysis.schedules.schemes import Scheme
 # A splitting's series stops this far above its order, or at a weight with this many words.
 _EXTRA_WEIGHTS = 5
 _MOST_WORDS = 270_000
-_FEW_WORDS = 12_000
 
 # Enclosures are rounded outwards, so a coefficient that is zero has a size just above it.
 _UNDERFLOW = 1e-300
@@ -68,39 +65,22 @@ def schedule_bound(formula: Formula, steps: Steps) -> float:
 
 def step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:
     """The least bound on one step of a `formula` in each of the `groups`, if it holds no break."""
-    if formula.exact or formula.enclosed.commutators.vanish or _takes_turns(formula):
+    if is_exact_between_breaks(formula):
         return np.zeros(len(groups.windows))
     analytic, rough = _prepared(formula)
     return np.fmin.reduce([*(bound.error(groups) for bound in analytic), rough.error(groups)])
 
 
-def leading_step_errors(formula: Formula, groups: StepGroups) -> np.ndarray:
-    """The leading term of `step_errors` for a splitting `formula`, and `groups` that lie in blocks.
-
-    That takes far fewer words, and fewer still without the derivatives of H. So it quickly shows
-    that a scheme needs too many steps. It is an estimate from below, and no bound.
-    """
-    enclosed, scheme = formula.enclosed, formula.scheme
-    if formula.exact or enclosed.commutators.vanish or _takes_turns(formula):
-        return np.zeros(len(groups.windows))
-    alphabet, weight = enclosed.alphabet(formula.layers), scheme.order + 2
-    if _last_weight(scheme, alphabet.moving) < weight:
-        return step_errors(formula, groups)
-    # The bounds that average a carrier or fit noisy data do not pay for its derivatives.
-    is_smooth = not enclosed.has_carriers and not enclosed.cells.breaks.any()
-    if not is_smooth or highest_weight(alphabet.moving, _FEW_WORDS) < weight:
-        alphabet = attrs.evolve(alphabet, moves=(False,) * len(alphabet.moves))
-    steps, windows = _expanded(scheme, alphabet.moving, weight), windows_of(enclosed)
-    norms = Norms(alphabet, steps[0].terms.words, windows.terms.taylor[: windows.blocks])
-    errors = [Polynomials(norms.of(step.terms)).terms(groups).sum(axis=1) for step in steps]
-    return np.fmin.reduce([*errors, sweep_by_sweep(formula, groups)])
+def is_exact_between_breaks(formula: Formula) -> bool:
+    """Whether a step of a `formula` that holds no break has no truncation error."""
+    return formula.exact or formula.enclosed.commutators.vanish or _takes_turns(formula)
 
 
 @lru_cache(maxsize=256)
 def _prepared(formula: Formula) -> tuple[list[StepBound], RoughBound]:
     enclosed, scheme = formula.enclosed, formula.scheme
     alphabet = enclosed.alphabet(formula.layers)
-    steps = _expanded(scheme, alphabet.moving, _last_weight(scheme, alphabet.moving))
+    steps = defect_series(scheme, alphabet.moving, last_weight(scheme, alphabet.moving))
     if not steps:
         assert scheme.sweep_times, "With one layer, the series must get past the scheme's order."
         alphabet, steps = enclosed.alphabet(), [_with_layers_as_one(scheme)]
@@ -134,14 +114,15 @@ def _height(scheme: Scheme) -> float:
     return len(scheme.sweep_times[1:]) + sum(Kernel(weights=row).height for row in scheme.rows)
 
 
-def _last_weight(scheme: Scheme, moving: tuple[bool, ...]) -> int:
+def last_weight(scheme: Scheme, moving: tuple[bool, ...]) -> int:
+    """Where the series of a `scheme` is cut, for layers that are `moving` or not."""
     weight = min(TAYLOR_TERMS, highest_weight(moving, _MOST_WORDS))
     return min(weight, scheme.order + _EXTRA_WEIGHTS) if scheme.sweep_times else weight
 
 
 @lru_cache(maxsize=128)
-def _expanded(scheme: Scheme, moving: tuple[bool, ...], weight: int) -> list[Expanded]:
-    """Empty if the layers are too many for the series to get past the scheme's order."""
+def defect_series(scheme: Scheme, moving: tuple[bool, ...], weight: int) -> list[Expanded]:
+    """For a `scheme` on `moving` layers, up to `weight`. Empty unless that is past its order."""
     if weight <= scheme.order:
         return []
     halves = partial(_half_step, factors(scheme, len(moving)))

@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import attrs
@@ -66,6 +66,12 @@ class Formula:
     def members(self) -> tuple[tuple[int, ...], ...]:
         """The operators in each exponential of a step, in the order in which those act."""
         return tuple(self.layers[factor.layer] for factor in self.factors)
+
+    @cached_property
+    def layer_of(self) -> np.ndarray:
+        """The number of each operator's layer."""
+        numbers = {member: number for number, layer in enumerate(self.layers) for member in layer}
+        return np.array([numbers[member] for member in range(len(self.operators))])
 
     @property
     def shares_ends(self) -> bool:
@@ -154,13 +160,14 @@ def commutator_free(model: Model, scheme: Scheme) -> Formula:
 def splitting(model: Model, scheme: Scheme, layering: str) -> Formula:
     """A `scheme` whose exponentials each hold one layer of a `model`, by this `layering`."""
     layers = layers_of(model, layering)
-    parts = [part for layer in layers for part in layer]
-    numbers = iter(range(len(parts)))
+    # Layerings with the same parts then have the same terms, and so share all work on those.
+    parts = sorted(chain(*layers), key=lambda part: (part.term, part.operator.terms))
+    numbers = {part: number for number, part in enumerate(parts)}
     return Formula(
         scheme,
         operators=tuple(part.operator for part in parts),
         coefficients=tuple(model.lab_terms[part.term].coefficient for part in parts),
-        layers=tuple(tuple(next(numbers) for _ in layer) for layer in layers),
+        layers=tuple(tuple(numbers[part] for part in layer) for layer in layers),
         time=model.time,
         qubits=model.qubits,
         exact=len(layers) == 1,

@@ -26,7 +26,11 @@ _FEW_JUMPS = 8
 
 # A cut must save this share of the work, and all the cuts together the second share.
 _LEAST_SAVING, _LEAST_TOTAL_SAVING = 0.02, 0.08
+_LEAST_SAVING_OVER_A_MESH = 0.25
 _MOST_SIZE_CUTS = 5
+
+# Two ways to cut are alike if no cut moves by more than this share of the shortest segment.
+_ALIKE = 0.1
 
 # The weight of a step's error against the size of H, as for a method of order 4.
 _TYPICAL_GRADE = 5
@@ -73,12 +77,13 @@ def _long_stretches(cells: Enclosure, holds: np.ndarray) -> list[float]:
 
 
 @lru_cache(maxsize=64)
-def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]:
+def size_cuts(model: Model, negligible: float, most_segments: int, equal_steps: bool) -> list[Cuts]:
     """The `event_cuts` that fit, and more where the density of work changes.
 
     Args:
         model, negligible: As in `event_cuts`.
         most_segments: A cap on the segments.
+        equal_steps: Unequal steps gain part of the saving by themselves, so they ask for more.
     """
     fitting = [cuts for cuts in event_cuts(model, negligible, True) if len(cuts) < most_segments]
     events = fitting[-1] if fitting else ()
@@ -91,8 +96,14 @@ def size_cuts(model: Model, negligible: float, most_segments: int) -> list[Cuts]
         if restricted(model, start, stop, negligible).is_constant:
             varies[(edges[:-1] >= start) & (edges[:-1] < stop)] = False
     room = min(_MOST_SIZE_CUTS, most_segments - 1 - len(events))
-    ways = (_split(model.enclosed, rate * varies, events, room) for rate in _rates(model.enclosed))
-    return [cuts for cuts in dict.fromkeys(ways) if cuts != events]
+    saving = _LEAST_TOTAL_SAVING if equal_steps else _LEAST_SAVING_OVER_A_MESH
+    first, second = (
+        _split(model.enclosed, rate * varies, events, room, saving)
+        for rate in _rates(model.enclosed)
+    )
+    shortest = np.diff([0, *first, model.time]).min()
+    are_alike = len(first) == len(second) and np.allclose(first, second, 0, _ALIKE * shortest)
+    return [cuts for cuts in [first, second][: 2 - are_alike] if cuts != events]
 
 
 def _rates(enclosed: EnclosedHamiltonian) -> tuple[np.ndarray, np.ndarray]:
@@ -105,7 +116,9 @@ def _rates(enclosed: EnclosedHamiltonian) -> tuple[np.ndarray, np.ndarray]:
     return sizes + enclosed.changes, sizes * clashing ** (1 / _TYPICAL_GRADE) + enclosed.changes
 
 
-def _split(enclosed: EnclosedHamiltonian, rate: np.ndarray, given: Cuts, room: int) -> Cuts:
+def _split(
+    enclosed: EnclosedHamiltonian, rate: np.ndarray, given: Cuts, room: int, least_saving: float
+) -> Cuts:
     """A segment pays for its worst cell throughout. Add the cut that saves most, while one pays."""
     cells = enclosed.cells
     edges, rate = cells.edges, np.nan_to_num(rate, posinf=1e200)
@@ -129,7 +142,7 @@ def _split(enclosed: EnclosedHamiltonian, rate: np.ndarray, given: Cuts, room: i
         if not saving > _LEAST_SAVING * left:
             break
         chosen, left = sorted([*chosen, cut]), left - saving
-    is_worth_it = left < (1 - _LEAST_TOTAL_SAVING) * uncut
+    is_worth_it = left < (1 - least_saving) * uncut
     return _tidied(edges[chosen].tolist(), cells.time) if is_worth_it else given
 
 

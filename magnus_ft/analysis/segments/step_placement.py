@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from magnus_ft.analysis.bounds.schedule_error import leading_step_errors, step_errors
+from magnus_ft.analysis.bounds.schedule_error import step_errors
 from magnus_ft.analysis.bounds.windows import StepGroups, windows_of
 from magnus_ft.analysis.schedules.formula import Formula
 from magnus_ft.analysis.schedules.mesh import Mesh
@@ -21,7 +21,7 @@ _MOST_STEPS = 2**40
 
 # The error of a step is tabulated at these lengths, and the table is read back at these errors.
 _LOG_LENGTHS = np.log(2) * np.array([*range(-44, -20, 4), *range(-20, -10, 2), *range(-10, 1)])
-_LOG_ERRORS = np.linspace(-100, 1, 102)
+LOG_ERRORS = np.linspace(-100, 1, 102)
 
 # If the steps would differ in length by less than this, equal ones do as well.
 _LEAST_CONTRAST = 1.05
@@ -40,7 +40,7 @@ class StepPlacement:
 
     def for_least_error(self, steps: int) -> Mesh | None:
         """This many `steps` with about the same error each, or None if equal steps do as well."""
-        log_error = np.interp(-np.log(steps), -self._log_steps, _LOG_ERRORS)
+        log_error = np.interp(-np.log(steps), -self._log_steps, LOG_ERRORS)
         return self._mesh(self._lengths_at(log_error), steps)
 
     def for_least_norm(self, steps: int, error: float) -> Mesh | None:
@@ -61,17 +61,17 @@ class StepPlacement:
 
     @cached_property
     def _log_lengths(self) -> np.ndarray:
-        """The longest step with each of the `_LOG_ERRORS`, indexed [error, window]."""
-        return _longest_steps(step_errors, self._formula, len(self._windows.terms.amplitude))
+        """The longest step with each of the `LOG_ERRORS`, indexed [error, window]."""
+        return longest_steps(step_errors, self._formula, len(self._windows.terms.amplitude))
 
     @cached_property
     def _log_steps(self) -> np.ndarray:
-        """About how many steps it takes to have each of the `_LOG_ERRORS` in all of them."""
+        """About how many steps it takes to have each of the `LOG_ERRORS` in all of them."""
         return np.log(np.exp(-self._log_lengths[:, : self._windows.blocks]) @ self._shares)
 
     def _lengths_at(self, log_error: float) -> np.ndarray:
-        place = np.interp(log_error, _LOG_ERRORS, np.arange(len(_LOG_ERRORS)))
-        row = min(int(place), len(_LOG_ERRORS) - 2)
+        place = np.interp(log_error, LOG_ERRORS, np.arange(len(LOG_ERRORS)))
+        row = min(int(place), len(LOG_ERRORS) - 2)
         below, above = self._log_lengths[row : row + 2]
         return np.exp(below + (place - row) * (above - below))
 
@@ -160,28 +160,18 @@ class StepPlacement:
         return self._windows.edges.tolist(), self._windows.shortest.tolist()
 
 
-def fewest_steps(formula: Formula, error: float) -> int:
-    """A quick estimate from below of the steps in which a splitting `formula` meets an `error`."""
-    log_steps = _least_log_steps(formula)
-    return int(np.exp(np.interp(np.log(error), log_steps + _LOG_ERRORS, log_steps))) or 1
-
-
-@lru_cache(maxsize=256)
-def _least_log_steps(formula: Formula) -> np.ndarray:
-    windows = windows_of(formula.enclosed)
-    log_lengths = _longest_steps(leading_step_errors, formula, windows.blocks)
-    return np.log(np.exp(-log_lengths) @ np.diff(windows.edges) / formula.time)
-
-
-def _longest_steps(
+def longest_steps(
     errors_of: Callable[[Formula, StepGroups], np.ndarray], formula: Formula, windows: int
 ) -> np.ndarray:
-    """The logarithm of the longest step with each of the `_LOG_ERRORS`, in the first windows."""
+    """The logarithm of the longest step of a `formula` with each of the `LOG_ERRORS`.
+
+    It is indexed [error, window], for the first so many `windows`, and goes by `errors_of`.
+    """
     lengths = np.tile(np.exp(_LOG_LENGTHS), windows)[:, None]
     groups = StepGroups(lengths, np.arange(windows).repeat(len(_LOG_LENGTHS)), 0 * lengths)
     errors = np.nan_to_num(errors_of(formula, groups), nan=np.inf).clip(1e-300, 1e300)
     rising = np.maximum.accumulate(np.log(errors).reshape(windows, -1), axis=1)
-    return np.column_stack([np.interp(_LOG_ERRORS, each, _LOG_LENGTHS) for each in rising])
+    return np.column_stack([np.interp(LOG_ERRORS, each, _LOG_LENGTHS) for each in rising])
 
 
 @lru_cache(maxsize=256)

@@ -149,12 +149,12 @@ class SteppedMethod(Method, Generic[VariantT, DesignT]):
         """Whether the steps of one segment may differ in length, under these `options`."""
         return False
 
-    def least_steps(self, options: Options, variant: VariantT) -> int:
-        """An estimate from below of the steps that a `variant` needs to meet `options`.
+    def step_estimates(self, options: Options, variant: VariantT) -> Iterable[int]:
+        """Ever nearer estimates from below of the steps that a `variant` needs to meet `options`.
 
-        It should take far less time than `truncation`, which it may save.
+        They should take far less time than `truncation`, which they may save.
         """
-        return 1
+        return ()
 
     def least_t_count(self, options: Options, variant: VariantT, steps: int) -> float:
         """A quick estimate from below, for `options` and a `variant` with at least these `steps`.

@@ -10,7 +10,7 @@ from magnus_ft.analysis.schedules.formula import Formula, splitting
 from magnus_ft.analysis.schedules.layers import layerings
 from magnus_ft.analysis.schedules.mesh import Mesh
 from magnus_ft.analysis.schedules.schemes import SPLITTINGS, scheme_named
-from magnus_ft.analysis.segments.step_placement import fewest_steps
+from magnus_ft.analysis.segments.step_estimates import step_estimates
 from magnus_ft.planning.methods.base import Proposal, Unsuitable
 from magnus_ft.planning.methods.scheduled import (
     BATCHES,
@@ -78,8 +78,8 @@ class ProductFormula(ScheduledMethod[FormulaDesign]):
     def formula(self, variant: Variant | FormulaDesign) -> Formula:
         return splitting(self.model, scheme_named(variant.scheme), variant.layering)
 
-    def least_steps(self, options: Options, variant: Variant) -> int:
-        return fewest_steps(self.formula(variant), options.error)
+    def step_estimates(self, options: Options, variant: Variant) -> Iterator[int]:
+        return step_estimates(self.formula(variant), options.error)
 
     def leanest(self, options: Options, variant: Variant, steps: int) -> list[FormulaDesign]:
         return [self._design(variant, steps)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 import attrs
 
@@ -44,8 +45,8 @@ class Schedule:
     def operators(self) -> tuple[Operator, ...]:
         """Those of all the segments, each once."""
         formulas = (method.formula(design) for method, design in self.segments)
-        distinct = dict.fromkeys(each for formula in formulas for each in formula.operators)
-        return tuple(distinct)
+        by_layer = (each.operators[member] for each in formulas for member in chain(*each.layers))
+        return tuple(dict.fromkeys(by_layer))
 
     @property
     def phase(self) -> Fraction:

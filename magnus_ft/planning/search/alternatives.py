@@ -22,6 +22,7 @@ from magnus_ft.planning.methods.base import (
 )
 from magnus_ft.planning.options import MOST_SEGMENTS, Options
 from magnus_ft.planning.precision import input_rounding
+from magnus_ft.planning.search.candidate import Candidate
 from magnus_ft.planning.search.large_frame import in_large_frame
 from magnus_ft.planning.search.tree import BestOf, InTurn, Leaf, Node
 
@@ -37,6 +38,11 @@ _NEGLIGIBLE = 1e-3
 _MOST_DISTINCT_SEGMENTS = 24
 _MOST_CONSTANT_SEGMENTS = 400
 
+# With fewer unequal steps than this, each segment gains from a circuit of its own.
+_MANY_STEPS = 100
+_FEW_KINKS = 8
+_NEAR_THE_LEAD = 1.1
+
 
 def any_method(methods: Sequence[Method], options: Options) -> Node:
     """The whole tree: every circuit of these `methods` that `options` allow."""
@@ -47,8 +53,9 @@ def any_method(methods: Sequence[Method], options: Options) -> Node:
             method.is_compiled and options.error < _DEMANDING * method.model.enclosed.peak()
         )
         first = _USUAL_ORDER + 2 * is_demanding
-        below = [order for order in orders if (order or 0) < first]
-        return (of_order(method, options, each) for each in [*orders[len(below) :], *below[::-1]])
+        # Higher orders take longest to bound, and are skipped if a lower one turns out to lead.
+        low = [order for order in orders if (order or 0) <= first]
+        return (of_order(method, options, each) for each in [*low[::-1], *orders[len(low) :]])
 
     def of_each_method() -> Iterator[Node]:
         for method in methods[::-1]:
@@ -136,22 +143,30 @@ def _any_variant(method: SteppedMethod, options: Options, order: int | None, mos
         yield from cut_at(variant, (cuts for cuts in reversed(ways) if len(cuts) < most))
         yield Leaf(method, variant)
 
-    def finer(variant: Hashable) -> Iterator[Node]:
-        # Unequal steps nearly always do as well as these cuts, which take long to search.
-        if most > 1 and (equal_steps or options.segments == "auto"):
-            yield from cut_at(variant, size_cuts(method.model, negligible, most))
-        if most > 1 and not equal_steps and "degree" in method.reads:
+    def finer(variant: Hashable, lead: Candidate, ceiling: float) -> Iterator[Node]:
+        """Unequal steps gain most of what these slow searches would, so they seldom need them."""
+        is_wanted = equal_steps or options.segments == "auto"
+        is_near = lead.rank.price < _NEAR_THE_LEAD * ceiling
+        if is_wanted or (is_near and not _follows_h_closely(lead)):
+            yield from cut_at(variant, size_cuts(method.model, negligible, most, is_wanted))
+        tried = event_cuts(method.model, negligible, equal_steps)
+        for kinks in event_cuts(method.model, negligible, True)[-1:]:
             # Where each piece of H takes only a step or two, it pays to give each its own degree.
-            coarse = event_cuts(method.model, negligible, False)
-            ways = event_cuts(method.model, negligible, True)[-1:]
-            yield from cut_at(variant, (w for w in ways if w not in coarse and len(w) < most))
+            pays = is_wanted or "degree" in method.reads or (is_near and len(kinks) <= _FEW_KINKS)
+            if pays and kinks not in tried and len(kinks) < most:
+                yield from cut_at(variant, [kinks])
 
     return BestOf(
         lambda: (
-            BestOf(partial(at_events, variant), partial(finer, variant))
+            BestOf(partial(at_events, variant), partial(finer, variant) if most > 1 else None)
             for variant in method.variants(options, order)
         )
     )
+
+
+def _follows_h_closely(found: Candidate) -> bool:
+    design = max((each.design for each in found.segments), key=lambda each: each.steps)
+    return design.mesh is not None and design.steps >= _MANY_STEPS
 
 
 def _refuse_too_many(ways: list[Cuts]) -> None:

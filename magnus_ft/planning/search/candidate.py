@@ -9,7 +9,7 @@ from magnus_ft.planning.methods.base import Method
 from magnus_ft.planning.plans.segment import Segment
 from magnus_ft.planning.search.rank import Rank
 
-by_rank = attrgetter("rank")
+by_rank, by_steps = attrgetter("rank"), attrgetter("steps")
 
 
 class Candidate(NamedTuple):

@@ -14,7 +14,7 @@ from magnus_ft.planning.design import OpenPrecision
 from magnus_ft.planning.methods.base import DesignT, Proposal, SteppedMethod, Unsuitable, VariantT
 from magnus_ft.planning.options import MOST_STEPS, Options
 from magnus_ft.planning.plans.segment import Segment
-from magnus_ft.planning.search.candidate import Candidate, by_rank
+from magnus_ft.planning.search.candidate import Candidate, by_rank, by_steps
 from magnus_ft.planning.search.rank import Rank
 
 # The coarse scan multiplies the steps by this, or doubles them once it has long found nothing.
@@ -29,8 +29,9 @@ _HOPELESS = 1.3
 _FINE_POINTS = 8
 _FINE_REGIONS = 5
 
-# A second tooth is descended if it is this near in cost.
-_NEAR = 1.12
+# A few other teeth are tried with every split if they are near in cost, and one that is then very
+# near is descended too.
+_RIVALS, _NEAR, _VERY_NEAR = 2, 1.25, 1.08
 _MOVES = (0.92, 0.96, 0.98, 0.99, 0.997, 1.003, 1.01, 1.03)
 _MOST_MOVES = 8
 _LEAST_GAIN = 1.008
@@ -89,9 +90,12 @@ class Search(Generic[VariantT, DesignT]):
     def least_price(self, ceiling: float) -> float:
         """An estimate from below that needs no bound. It is not refined once past `ceiling`."""
         options = self._options
-        if options.steps or self._least_price(1) > ceiling or options.minimize == "queries":
-            return self._least_price(options.steps or 1)
-        return self._least_price(self._method.least_steps(options, self._variant))
+        price = self._least_price(options.steps or 1)
+        if price <= ceiling and not options.steps and options.minimize != "queries":
+            for steps in self._method.step_estimates(options, self._variant):
+                if (price := max(price, self._least_price(steps))) > ceiling:
+                    break
+        return price
 
     def _least_price(self, steps: int) -> float:
         t_count = self._method.least_t_count(self._options, self._variant, steps)
@@ -127,12 +131,14 @@ class Search(Generic[VariantT, DesignT]):
         for found in self._ranked(self._scan(_CLEARLY_TURNED))[:_FINE_REGIONS]:
             for point in range(1, _FINE_POINTS):
                 fewer = round(found.steps / _COARSE_RATIO ** (point / _FINE_POINTS))
-                self._at(max(self.fewest_steps, fewer))
+                self._at_if_hopeful(max(self.fewest_steps, fewer))
         ranked = self._ranked([steps for steps, _ in self._seen])
         lead = self._required(ranked)
         apart = [each for each in ranked if not 0.87 < each.steps / lead.steps < 1.15]
-        rivals = [each for each in apart[:1] if each.rank.is_within(_NEAR, lead.rank)]
-        return min(map(self._descend, [lead, *rivals]), key=by_rank)
+        near = [each.steps for each in apart[:_RIVALS] if each.rank.is_within(_NEAR, lead.rank)]
+        first, *others = self._ranked([lead.steps, *near], thorough=True) or [lead]
+        second = [each for each in others[:1] if each.rank.is_within(_VERY_NEAR, first.rank)]
+        return min(map(self._descend, [first, *second]), key=by_rank)
 
     def _required(self, ranked: list[Candidate]) -> Candidate:
         if not ranked:
@@ -193,16 +199,28 @@ class Search(Generic[VariantT, DesignT]):
     def _ranked(self, tried: Iterable[int], thorough: bool = False) -> list[Candidate]:
         return sorted(filter(None, (self._at(steps, thorough) for steps in tried)), key=by_rank)
 
-    def _descend(self, start: Candidate) -> Candidate:
-        best = self._at(start.steps, thorough=True) or start
+    def _descend(self, best: Candidate) -> Candidate:
         for _ in range(_MOST_MOVES):
             steps = best.steps
             nearby = {round(steps * move) for move in _MOVES} | {steps - 1, steps + 1}
-            allowed = sorted(each for each in nearby if 1 <= each <= MOST_STEPS)
-            previous, best = best, min([best, *self._ranked(allowed, thorough=True)], key=by_rank)
+            allowed = sorted((each for each in nearby if 1 <= each <= MOST_STEPS), reverse=True)
+            found = [self._at_if_hopeful(each, thorough=True) for each in allowed]
+            previous, best = best, min([best, *filter(None, reversed(found))], key=by_rank)
             if previous.rank.is_within(_LEAST_GAIN, best.rank) or best is previous:
                 break
         return best
+
+    def _at_if_hopeful(self, steps: int, thorough: bool = False) -> Candidate | None:
+        """A longer step costs no less than a shorter one, which may show that it cannot lead."""
+        seen = [each for (_, kind), each in self._seen.items() if each and kind == thorough]
+        shorter = min((each for each in seen if each.steps > steps), key=by_steps, default=None)
+        # Steps that end on every knot are the exception.
+        is_aligned = any(steps % unit == 0 for unit in self._units if unit > 1)
+        if shorter and shorter.rank.as_asked and not is_aligned:
+            lead = min(seen, key=by_rank).rank
+            if not shorter.rank.is_within(shorter.steps / steps, lead):
+                return self._seen.get((steps, thorough))
+        return self._at(steps, thorough)
 
     def _at(self, steps: int, thorough: bool = False) -> Candidate | None:
         if (steps, thorough) not in self._seen:

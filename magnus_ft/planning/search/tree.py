@@ -42,6 +42,9 @@ CONTENDER = 1.3
 # The cost has turned when it is no lower this many orders up. An odd order rarely pays by itself.
 FRUITLESS_ORDERS = 2
 
+# No other order of a method makes up for a price that is this many times that of another method.
+_BEYOND_ANY_ORDER = 20
+
 # However cheap a stage is, it gets this much of an equal share of the error.
 _LEAST_SHARE = 0.02
 
@@ -70,8 +73,8 @@ class Node(abc.ABC):
         """A quick candidate for `options`, or None if the price is seen to be above `ceiling`."""
 
     @abc.abstractmethod
-    def cheapest(self, options: Options) -> Candidate:
-        """The best candidate for `options` that a full search finds."""
+    def cheapest(self, options: Options, ceiling: float = math.inf) -> Candidate:
+        """The best candidate for `options`. It is searched for less hard above `ceiling`."""
 
 
 class Leaf(Node, Generic[VariantT, DesignT]):
@@ -90,7 +93,7 @@ class Leaf(Node, Generic[VariantT, DesignT]):
         search = self._search(options)
         return None if search.is_above(ceiling) else search.rough(ceiling)
 
-    def cheapest(self, options: Options) -> Candidate:
+    def cheapest(self, options: Options, ceiling: float = math.inf) -> Candidate:
         # The methods that read `bound` have their order as their variant.
         order = cast(int, self._variant)
         measured = self._measures(options) and cheapest_measured(self._method, options, order)
@@ -108,11 +111,11 @@ class Leaf(Node, Generic[VariantT, DesignT]):
 
 
 class BestOf(Node):
-    """The cheapest of several nodes. Of two that tie, the later one.
+    """The cheapest of several nodes. Of two that tie, the one of lower order, or else the later.
 
     Args:
         alternatives: Gives them when they are first needed, the likeliest winner first.
-        refinements: Gives more, which are worth a look only once this node is a contender.
+        refinements: Gives more once this node is a contender, from their best and the ceiling.
         method, order: What its candidates go by, if not what they came with.
         label: What to call a bar that shows the progress through the alternatives.
     """
@@ -120,7 +123,7 @@ class BestOf(Node):
     def __init__(
         self,
         alternatives: Callable[[], Iterable[Node]],
-        refinements: Callable[[], Iterable[Node]] = tuple,
+        refinements: Callable[[Candidate, float], Iterable[Node]] | None = None,
         method: Method | None = None,
         order: int | None = None,
         label: str = "",
@@ -139,23 +142,28 @@ class BestOf(Node):
         if not found:
             return None
         self._rough[options] = found
-        return self._best(list(found.values()))
+        return self._best(found)
 
-    def cheapest(self, options: Options) -> Candidate:
+    def cheapest(self, options: Options, ceiling: float = math.inf) -> Candidate:
         # What an earlier look has ruled out lost to a circuit elsewhere in the tree.
-        alternatives = [*self._rough.get(options, self._alternatives), *self._refinements()]
+        alternatives = list(self._rough.get(options, self._alternatives))
+        if self._refinements:
+            first_look = _rough_candidates(alternatives, options, math.inf, self._label)
+            alternatives += self._refinements(self._best(first_look), ceiling)
         if len(alternatives) == 1:
-            return self._best([alternatives[0].cheapest(options)])
+            return self._best({only: only.cheapest(options, ceiling) for only in alternatives})
         rough = _rough_candidates(alternatives, options, math.inf, self._label)
         finished: dict[Node, Candidate] = {}
         for node, candidate in sorted(rough.items(), key=lambda item: item[1].rank):
             lead = min(map(by_rank, finished.values()), default=candidate.rank)
             if not lead.as_asked or candidate.rank.is_within(CONTENDER, lead):
-                finished[node] = node.cheapest(options)
-        return self._best([finished[each] for each in rough if each in finished])
+                finished[node] = node.cheapest(options, ceiling)
+                if (rank := finished[node].rank).as_asked and not rank.uncounted:
+                    ceiling = min(ceiling, rank.price)
+        return self._best({each: finished[each] for each in rough if each in finished})
 
-    def _best(self, candidates: list[Candidate]) -> Candidate:
-        best = min(reversed(candidates), key=by_rank)
+    def _best(self, found: dict[Node, Candidate]) -> Candidate:
+        best = found[min(reversed(found), key=lambda node: (found[node].rank, node.order or 0))]
         return best._replace(method=self._method, order=self.order) if self._method else best
 
 
@@ -176,6 +184,8 @@ def _rough_candidates(
         if candidate is None:
             continue
         found[node], rank = candidate, candidate.rank
+        if node.order and not lead and rank.as_asked and rank.price > _BEYOND_ANY_ORDER * ceiling:
+            break
         if rank.as_asked and not rank.uncounted and (not lead or rank < found[lead].rank):
             lead, ceiling = node, min(ceiling, rank.price)
     if len(refusals) == len(alternatives):
@@ -215,7 +225,7 @@ class InTurn(Node):
         first = self._with_equal_shares(options, ceiling)
         return self._with_fair_shares(options, first, finish=False) if first else None
 
-    def cheapest(self, options: Options) -> Candidate:
+    def cheapest(self, options: Options, ceiling: float = math.inf) -> Candidate:
         first = self._with_equal_shares(options, math.inf)
         assert first is not None
         return self._with_fair_shares(options, first, finish=True)
