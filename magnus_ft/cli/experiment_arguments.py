@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import magnus_ft
 from magnus_ft.cli.arguments import add_problem_arguments, overrides, planning_options
+from magnus_ft.experiments import NOT_FOR_EXPERIMENTS
 
 if TYPE_CHECKING:
     from magnus_ft.experiments.estimate import ExperimentEstimate
-
-_CHOSEN_BY_THE_PLANNER = ("error", "steps", "points", "degree", "rotation_error", "controlled")
 
 _KEYWORDS = (
     *("state", "observables", "times", "calibrate"),
@@ -19,7 +18,7 @@ _KEYWORDS = (
 
 def add_experiment_arguments(parser: argparse.ArgumentParser) -> None:
     """Give `parser` the file, the planner's options that an experiment takes, and its own."""
-    add_problem_arguments(parser, without=_CHOSEN_BY_THE_PLANNER)
+    add_problem_arguments(parser, without=NOT_FOR_EXPERIMENTS)
     parser.epilog = (
         "Here the default method is best. The first four options of the experiment replace those "
         "in the file's [experiment] table."
@@ -57,7 +56,7 @@ def files_experiment(arguments: argparse.Namespace) -> "ExperimentEstimate | Non
     if not magnus_ft.problem.experiment_table(arguments.file):
         return None
     options = planning_options(arguments)
-    options = {name: each for name, each in options.items() if name not in _CHOSEN_BY_THE_PLANNER}
+    options = {name: each for name, each in options.items() if name not in NOT_FOR_EXPERIMENTS}
     if options.get("bound") == "measured":
         del options["bound"]
     return magnus_ft.experiment(arguments.file, overrides=overrides(arguments), **options)

@@ -20,15 +20,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Simulate the experiment that `arguments` describe, print it, and return the exit status."""
     problem, path = load_problem(arguments), arguments.output
+    from magnus_ft.experiments.calibration import require_few_qubits
     from magnus_ft.experiments.curves import curves
-    from magnus_ft.experiments.evidence import require_simulable
     from magnus_ft.output.experiment_plots import plot_format, save_curves
     from magnus_ft.output.experiment_text import curves_text
 
     if path is not None:
         check_output(path, arguments.file)
         plot_format(path)
-    require_simulable(problem, "The problem", "Make it smaller, such as with --set NAME=VALUE")
+    require_few_qubits(problem, "The problem", "Make it smaller, such as with --set NAME=VALUE")
     options = {"evidence": "proved", "readout": "sampling", **experiment_options(arguments)}
     found = curves(magnus_ft.experiment(arguments.file, **options).best)
     if path is not None:

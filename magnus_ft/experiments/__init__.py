@@ -6,3 +6,6 @@ Proved evidence uses the `light_cone`, and the other kinds use `calibration`.
 
 This package may import verification, planning and everything below them.
 """
+
+# An experiment chooses these itself, from the bias.
+NOT_FOR_EXPERIMENTS = ("error", "steps", "points", "degree", "rotation_error", "controlled")

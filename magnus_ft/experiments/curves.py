@@ -57,7 +57,9 @@ class Curves:
     @cached_property
     def solver_curve(self) -> tuple[Means, Means]:
         """Many times up to the last, and the solver's means at each, for a plot."""
-        return solver_curve(self.plan.experiment)
+        asked = self.plan.experiment
+        times = np.linspace(asked.problem.start, asked.times[-1], _POINTS_IN_A_CURVE + 1)
+        return times, exact_curves(instance_of(asked, "its own size"), times.tolist())
 
     def table(self) -> Table:
         """A row for each time and observable."""
@@ -125,12 +127,6 @@ def curves(plan: ExperimentPlan) -> Curves:
             circuit[row] += weight * means
         how.append(way)
     return Curves(plan, circuit, solver, tuple(how))
-
-
-def solver_curve(experiment: Experiment) -> tuple[Means, Means]:
-    """Many times up to the last of a small `experiment`, and the ODE solver's means at each."""
-    times = np.linspace(experiment.problem.start, experiment.times[-1], _POINTS_IN_A_CURVE + 1)
-    return times, exact_curves(instance_of(experiment, "its own size"), times.tolist())
 
 
 def _mixture(whole: Instance, evolved: Evolved, plan: Plan) -> Iterator[tuple[float, Instance]]:

@@ -8,7 +8,12 @@ import numpy as np
 
 from magnus_ft.analysis.model import Model, model_of
 from magnus_ft.errors import InputError
-from magnus_ft.experiments.calibration import MOST_QUBITS, Calibrated, Calibration, Instance
+from magnus_ft.experiments.calibration import (
+    Calibrated,
+    Calibration,
+    Instance,
+    require_few_qubits,
+)
 from magnus_ft.experiments.evolved import ErrorAtSize, Evolved
 from magnus_ft.experiments.experiment import EXTRAPOLATED, PROVED, Experiment
 from magnus_ft.experiments.light_cone import MOST_STAGES, Cone, LightCone
@@ -17,7 +22,7 @@ from magnus_ft.planning.methods.scheduled import ScheduledMethod
 from magnus_ft.planning.options import BEST, Options
 from magnus_ft.planning.planner import plan
 from magnus_ft.planning.plans.plan import Plan
-from magnus_ft.problem import PauliSum, Problem
+from magnus_ft.problem import PauliSum
 from magnus_ft.support.progress import progress
 
 # The most of the bias that a light cone may take. Its size grows only as the logarithm of that.
@@ -220,15 +225,6 @@ def instance_of(experiment: Experiment, label: str) -> Instance:
     Raises:
         InputError: If it is too large to simulate.
     """
-    require_simulable(experiment.problem, "The problem", "Use a smaller size")
+    require_few_qubits(experiment.problem, "The problem", "Use a smaller size")
     operators = tuple(each.operator for each in experiment.observables)
     return Instance(experiment.problem, experiment.state.vector(), operators, label)
-
-
-def require_simulable(problem: Problem, subject: str, fix: str) -> None:
-    """Refuse a `problem` that is too large, with a sentence on `subject` and then a `fix`."""
-    if problem.qubits > MOST_QUBITS:
-        raise InputError(
-            f"{subject} has {problem.qubits:,} qubits, and at most {MOST_QUBITS} can be simulated. "
-            f"{fix}."
-        )

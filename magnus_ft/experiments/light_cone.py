@@ -6,7 +6,6 @@ Equation numbers refer to docs/theory/experiment-bounds.md. Time is in units of 
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from decimal import ROUND_CEILING, Context
 from functools import cached_property, partial
 from typing import NamedTuple, cast
 
@@ -19,6 +18,7 @@ from magnus_ft.analysis.commutators.pauli_table import PauliTable
 from magnus_ft.analysis.enclosed_hamiltonian import enclosed_hamiltonian
 from magnus_ft.analysis.enclosures.enclosure import ROUND_UP
 from magnus_ft.analysis.model import Model
+from magnus_ft.display.notation import upper_bound
 from magnus_ft.experiments.observables import Observable, renumbered, support
 from magnus_ft.problem import Coefficient, Constant, PauliSum, Piecewise, Problem, Term
 
@@ -92,7 +92,8 @@ class LightCone:
         return Cone(
             problem=self._problem(kept, edges, qubits),
             qubits=tuple(qubits),
-            bias=_rounded_up(_total_loss(losses, threshold) * ROUND_UP),
+            # To three digits, so that the negligible strings of a larger lattice change nothing.
+            bias=float(upper_bound(_total_loss(losses, threshold) * ROUND_UP)),
             stages=stages,
             work=float(is_kept.sum(axis=1) @ np.diff(edges)) / self._model.time,
         )
@@ -210,11 +211,6 @@ def _largest_threshold(losses: Vector, bias: float) -> float:
     # A margin keeps mirror images together, whose losses differ only by rounding.
     candidates = np.unique([0.0, *losses.ravel()]) * ROUND_UP
     return candidates[bisect_right(candidates, bias, key=partial(_total_loss, losses)) - 1]
-
-
-def _rounded_up(bias: float) -> float:
-    """To three digits, so that the negligible strings of a larger lattice change nothing."""
-    return float(Context(prec=3, rounding=ROUND_CEILING).create_decimal(bias))
 
 
 def _on_during(stage: int, edges: list[float]) -> Coefficient:

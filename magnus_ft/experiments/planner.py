@@ -4,13 +4,14 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from magnus_ft.errors import InputError
+from magnus_ft.experiments import NOT_FOR_EXPERIMENTS
 from magnus_ft.experiments.amplitude import by_amplitude_estimation
+from magnus_ft.experiments.calibration import require_few_qubits
 from magnus_ft.experiments.estimate import ExperimentEstimate, MissingFigure
 from magnus_ft.experiments.evidence import (
     CalibratedEvidence,
     Evidence,
     ProvedEvidence,
-    require_simulable,
 )
 from magnus_ft.experiments.experiment import EVIDENCE, EXTRAPOLATED, PROVED, SIMULATED, Experiment
 from magnus_ft.experiments.experiment_plan import ExperimentPlan
@@ -23,9 +24,6 @@ from magnus_ft.planning.sweep.points import Source
 from magnus_ft.support.faults import Faults, real_number, shown
 
 READOUTS: dict[str, Readout] = {"sampling": by_sampling, "amplitude": by_amplitude_estimation}
-
-# An experiment chooses these itself, from the bias.
-NOT_FOR_EXPERIMENTS = ("error", "steps", "points", "degree", "rotation_error", "controlled")
 
 
 def experiment(
@@ -111,7 +109,7 @@ class _Planner:
     def calibrated(self, kinds: Collection[str], *, is_by_name: bool) -> list[Evidence]:
         """The kinds that rest on simulation. One that the user named must be possible."""
         for label, problem in self._asked.small_problems.items():
-            require_simulable(problem, f"With {label}, the problem", "Calibrate on smaller values")
+            require_few_qubits(problem, f"With {label}, the problem", "Calibrate on smaller values")
         found: list[Evidence] = []
         for kind in (each for each in (SIMULATED, EXTRAPOLATED) if each in kinds):
             try:
@@ -128,7 +126,7 @@ class _Planner:
             raise InputError("No time passes, so there is nothing to simulate.")
         if kind == SIMULATED:
             fix = "Extrapolate from small sizes, which calibrate names"
-            require_simulable(self._asked.problem, "The problem", fix)
+            require_few_qubits(self._asked.problem, "The problem", fix)
         elif not self._asked.small_problems:
             raise InputError(
                 "There are no sizes to extrapolate from. Give small values of a parameter, as in "

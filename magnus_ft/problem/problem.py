@@ -12,19 +12,15 @@ from magnus_ft.problem.coefficients.coefficient import Constant
 from magnus_ft.problem.coefficients.complex_valued import Value
 from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.span import Span
+from magnus_ft.problem.foreign_objects import refuse_foreign_objects
 from magnus_ft.problem.operators import block_terms
 from magnus_ft.problem.operators.pauli_sum import PauliSum
 from magnus_ft.problem.parsing.parameters import resolve_names
 from magnus_ft.problem.sites import levels as qudits
 from magnus_ft.problem.sites.levels import LevelsArgument, Sites
-from magnus_ft.problem.terms import (
-    Term,
-    TermContext,
-    as_frame,
-    hermitian_terms,
-    read_on_sites_or_qubits,
-    refuse_foreign_objects,
-)
+from magnus_ft.problem.sites_or_qubits import read_on_sites_or_qubits
+from magnus_ft.problem.term_context import TermContext
+from magnus_ft.problem.terms import Term, as_frame, hermitian_terms
 from magnus_ft.support.faults import Faults, real_number, shown
 
 

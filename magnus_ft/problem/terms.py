@@ -1,11 +1,8 @@
 """Read the terms of a problem, from whatever they were given as."""
 
-import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 
 import attrs
-from numpy.typing import ArrayLike
 
 from bloqs.pauli_strings import anticommuting_pair, string_text
 from magnus_ft.errors import InputError
@@ -19,12 +16,12 @@ from magnus_ft.problem.coefficients.complex_valued import (
 )
 from magnus_ft.problem.coefficients.dropped import Dropped
 from magnus_ft.problem.coefficients.interpolation import left_out
-from magnus_ft.problem.coefficients.opaque import Opaque, RealOrImaginary, break_points, name_of
+from magnus_ft.problem.coefficients.opaque import Opaque, RealOrImaginary, name_of
 from magnus_ft.problem.coefficients.probes import probe_times
 from magnus_ft.problem.coefficients.span import Span
 from magnus_ft.problem.coefficients.tracing import formula_of
 from magnus_ft.problem.coefficients.validity import check_size, check_values
-from magnus_ft.problem.coefficients.vocabulary import FUNCTION_NAMES
+from magnus_ft.problem.foreign_objects import refuse_foreign_objects
 from magnus_ft.problem.limits import MAX_TERMS
 from magnus_ft.problem.operators.block_tables import as_block
 from magnus_ft.problem.operators.hermitian import (
@@ -36,16 +33,15 @@ from magnus_ft.problem.operators.hermitian import (
 from magnus_ft.problem.operators.operator import Operator
 from magnus_ft.problem.operators.pauli_only import PauliOnly
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
-from magnus_ft.problem.parsing.coefficient_text import Names, Tables, constant_value, parse_value
+from magnus_ft.problem.parsing.coefficient_text import Names, parse_value
 from magnus_ft.problem.parsing.operator_text import expand_operator
-from magnus_ft.problem.parsing.parameters import checked_qubits, checked_sites, is_parameter_name
 from magnus_ft.problem.parsing.sympy_expression import sympy_value
 from magnus_ft.problem.sites.levels import Sites
+from magnus_ft.problem.term_context import TermContext
 from magnus_ft.support.faults import Faults, plain, shown, warn
 
 TERM_KEYS = ("coefficient", "operator", "add_conjugate")
 _QUBITS = Sites()
-_IMPORTERS = ("qutip", "openfermion", "cirq", "qiskit", "pennylane", "pulser")
 
 
 @attrs.frozen
@@ -62,83 +58,6 @@ class Term:
     coefficient: Coefficient
     operator: Operator
     dropped: tuple[Dropped, ...] = attrs.field(default=(), eq=False, kw_only=True, repr=False)
-
-
-@attrs.frozen
-class TermContext:
-    """What must be known to read a term.
-
-    Attributes:
-        names: T and the parameters.
-        span: None if the time or the start is faulty, and so already reported.
-        breaks: The times at which the Python functions jump.
-        time_symbol: The name of the time in sympy expressions.
-        qubits: The number of qubits, if the user set it.
-        sites: What an index in an operator counts.
-        tables: The functions that a coefficient may call.
-    """
-
-    names: Names
-    span: Span | None
-    breaks: tuple[float, ...] = ()
-    time_symbol: str = "t"
-    qubits: int | None = None
-    sites: Sites = _QUBITS
-    tables: Tables = attrs.field(factory=dict)
-
-    @classmethod
-    def of(
-        cls, names: Mapping[str, float], start: object, faults: Faults, breaks: ArrayLike = ()
-    ) -> "TermContext":
-        """From `names`, and the user's `start` and `breaks`, whose faults go to `faults`."""
-        span, points = None, break_points(())
-        with faults.at("start"):
-            origin = constant_value(start, names) + 0.0
-            span = None if math.isnan(names["T"]) else Span(origin, names["T"])
-        with faults.at("breaks"):
-            points = break_points(breaks)
-        return cls(names, span, points)
-
-    def sized(self, qubits: object, levels: object, faults: Faults) -> "TermContext":
-        """With the user's `qubits` and `levels`, which may be None. Faults go to `faults`."""
-        width, sites = None, _QUBITS
-        if qubits is not None:
-            with faults.at("qubits"):
-                width = checked_qubits(qubits, self.names)
-        if levels is not None:
-            # If they are faulty, the operators are still read, to find their own faults.
-            sites = Sites(is_given=True)
-            with faults.at("levels"):
-                sites = checked_sites(levels, self.names, width)
-        return attrs.evolve(self, qubits=width, sites=sites)
-
-    def with_tables(
-        self,
-        tables: Mapping[str, object],
-        faults: Faults,
-        read: Callable[[object], object] = lambda value: value,
-    ) -> "TermContext":
-        """With the user's `tables`, each as `read` gives it. Their faults go to `faults`."""
-        functions: dict[str, Value | None] = {}
-        for name, table in tables.items():
-            with faults.at(f"tables.{name}"):
-                if not is_parameter_name(name) or name in (*self.names, *FUNCTION_NAMES):
-                    raise InputError(f"{shown(name)} is taken, or is no name; rename the table")
-                functions[name] = None
-                if not isinstance(function := read(table), Value):
-                    raise InputError(f"{shown(table)} is no table; give samples(...)")
-                functions[name] = function
-        return attrs.evolve(self, tables=functions)
-
-    @property
-    def time(self) -> float:
-        """The duration T."""
-        return self.names["T"].real
-
-    @property
-    def start(self) -> float:
-        """The first time, or 0 if that is faulty."""
-        return self.span.start if self.span else 0.0
 
 
 def as_coefficient(value: object, context: TermContext) -> Value:
@@ -196,26 +115,6 @@ def as_operator(
         )
     check_fits(value.qubits, qubits)
     return value
-
-
-def library_of(value: object) -> str:
-    """The name of the package that defines the type of `value`."""
-    return type(value).__module__.partition(".")[0]
-
-
-def refuse_foreign_objects(terms: object) -> None:
-    """Names the importer to use if `terms`, or a list or pair in them, is another library's."""
-    listed = terms if isinstance(terms, list | tuple) else [terms]
-    for term in listed:
-        for part in term if isinstance(term, list | tuple) and len(term) == 2 else [term]:
-            # QuTiP's coefficients are functions like any other.
-            if (library := library_of(part)) in _IMPORTERS and "Coefficient" not in type(
-                part
-            ).__name__:
-                raise InputError(
-                    f"the Hamiltonian holds a {type(part).__name__} of {library}; give it to "
-                    f"magnus_ft.problem.from_{library} instead"
-                )
 
 
 def check_fits(needed: int, qubits: int | None) -> None:
@@ -301,33 +200,6 @@ def read_summands(
             dropped = term.dropped if isinstance(term, Term) else ()
             summands.append(Summand(number, coefficient, operator, add_conjugate, block, dropped))
     return summands
-
-
-def read_on_sites_or_qubits(
-    terms: Sequence[object], context: TermContext, faults: Faults
-) -> tuple[list[Summand], Sites]:
-    """As `read_summands` for `terms`, `context` and `faults`, with the sites that were used.
-
-    Programs have listed every site's levels beside Paulis on the qubits that hold them. Such text
-    is still read, with a warning, if it makes no sense on the sites.
-    """
-    on_sites, on_qubits = Faults(), Faults()
-    summands = read_summands(terms, context, on_sites)
-    if on_sites.messages and context.sites.others is None and all(map(_is_pauli_text, terms)):
-        others = read_summands(terms, attrs.evolve(context, sites=_QUBITS), on_qubits)
-        if not on_qubits.messages:
-            warn(f"The indices are read as qubits and not as sites ({on_sites.messages[0]}).")
-            return others, _QUBITS
-    faults.messages += on_sites.messages
-    return summands, context.sites
-
-
-def _is_pauli_text(term: object) -> bool:
-    """Whether `term` is a pair whose operator names nothing that belongs to a site."""
-    match term:
-        case (_, operator):
-            return not re.search(r"\b(n|c|cdag|S[a-z])\s*\[", str(operator))
-    return False
 
 
 def hermitian_terms(

@@ -4,10 +4,10 @@ Nothing found here is proved. The method is in docs/reference/calibration.md. Th
 import `planning`, `simulation` and all that lies below them.
 """
 
-from magnus_ft.experiments.calibration.calibration import Calibrated, Calibration, SizeError
+from magnus_ft.experiments.calibration.calibration import Calibrated, Calibration, SimulatedSize
 from magnus_ft.experiments.calibration.exact import exact_curves
 from magnus_ft.experiments.calibration.extrapolation import NoFigure
-from magnus_ft.experiments.calibration.instance import MOST_QUBITS, Instance
+from magnus_ft.experiments.calibration.instance import MOST_QUBITS, Instance, require_few_qubits
 from magnus_ft.experiments.calibration.schedule_run import schedule_curves
 
 __all__ = [
@@ -16,7 +16,8 @@ __all__ = [
     "Calibration",
     "Instance",
     "NoFigure",
-    "SizeError",
+    "SimulatedSize",
     "exact_curves",
+    "require_few_qubits",
     "schedule_curves",
 ]

@@ -4,7 +4,7 @@ See docs/reference/calibration.md.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from magnus_ft.experiments.calibration.extrapolation import (
     growth_powers,
 )
 from magnus_ft.experiments.calibration.instance import Instance, widths_of
+from magnus_ft.experiments.calibration.step_search import RESOLUTION, fewest_steps, more_steps
 from magnus_ft.experiments.calibration.trials import Trials
 from magnus_ft.planning.methods import METHODS, method_class
 from magnus_ft.planning.methods.base import Unsuitable
@@ -35,12 +36,6 @@ from magnus_ft.support.progress import progress
 
 MOST_STEPS = 100_000
 
-# This many times the steps must pass too.
-_MORE_STEPS = 1.2
-
-# The search ends within this factor of the fewest steps, and a rival must be cheaper by as much.
-_RESOLUTION = 1.04
-
 # The reference is at least this many times finer than any tolerance.
 _REFERENCE_GAIN = 20
 
@@ -48,7 +43,7 @@ _REFERENCE_GAIN = 20
 _LEAST_LIMIT = 1e-9
 
 
-class SizeError(NamedTuple):
+class SimulatedSize(NamedTuple):
     """What was simulated at one size.
 
     Attributes:
@@ -77,7 +72,7 @@ class Calibrated(NamedTuple):
     errors: np.ndarray
     means: np.ndarray
     variances: np.ndarray
-    by_size: tuple[SizeError, ...]
+    by_size: tuple[SimulatedSize, ...]
 
 
 class _Schedule(NamedTuple):
@@ -183,7 +178,7 @@ class Calibration:
             means=(largest.reference.means - offsets) * scale + self._offsets,
             variances=variances * scale**2,
             by_size=tuple(
-                SizeError(each.label, each.qubits, errors * self._widths)
+                SimulatedSize(each.label, each.qubits, errors * self._widths)
                 for each, errors in zip(self._instances, by_size, strict=True)
             ),
         )
@@ -211,7 +206,9 @@ class Calibration:
                 steps = options.steps if (figure <= limits).all() else None
             else:
                 first = most if best else self._guess(schedule, later)
-                steps = _fewest(partial(self._load, schedule, limits), schedule.order, first, most)
+                steps = fewest_steps(
+                    partial(self._load, schedule, limits), schedule.order, first, most
+                )
             found = steps and _priced(schedule, steps, options)
             if found and (best is None or found.rank < best.rank):
                 best = found
@@ -266,7 +263,7 @@ class Calibration:
 
     def _figure_for_any_more(self, found: _Found, limits: np.ndarray) -> np.ndarray:
         steps = found.steps
-        counts = [steps] if self._options.steps else [steps, _more(steps)]
+        counts = [steps] if self._options.steps else [steps, more_steps(steps)]
         figures = [self._figure(found.schedule, each, limits) for each in counts]
         return np.max([*figures, self._if_it_grows_on(found)], axis=0)
 
@@ -310,41 +307,12 @@ def _most_steps(schedule: _Schedule, options: Options, best: _Found | None) -> i
     cost, system = best.cost, schedule.method.model.qubits
     # Where qubits count, a rival may spend in T gates what it saves in qubits.
     is_plain = options.minimize == "t_count" and not options.counts_qubits
-    ceiling = cost.t_count * (1 if is_plain else cost.qubits / system) / _RESOLUTION
+    ceiling = cost.t_count * (1 if is_plain else cost.qubits / system) / RESOLUTION
 
     def is_affordable(steps: int) -> bool:
         return schedule.method.least_t_count(options, schedule.variant, steps) < ceiling
 
     return min(least_steps(is_affordable, 0, MOST_STEPS) - 1, MOST_STEPS)
-
-
-def _more(steps: int) -> int:
-    return math.ceil(_MORE_STEPS * steps)
-
-
-def _fewest(load: Callable[[int], float], order: int, first: int, most: int) -> int | None:
-    """About the fewest steps up to `most` whose `load` is at most 1, as is that of more steps.
-
-    A run that fails stops early and is cheap. So the search rises from `first` by failing, and
-    comes down by the error's law, which is 1 / steps^`order`.
-    """
-    failing, steps = 0, first
-    while failing < most:
-        while load(steps) > 1:
-            if steps == most:
-                return None
-            failing, steps = steps, min(math.ceil(1.3 * steps), most)
-        while steps > max(failing + 1, _RESOLUTION * failing):
-            by_law = math.ceil(steps * load(steps) ** (1 / order))
-            if by_law * _RESOLUTION > steps and steps * _RESOLUTION > steps + 1:
-                break
-            fewer = min(by_law if by_law > failing else (failing + steps + 1) // 2, steps - 1)
-            failing, steps = (fewer, steps) if load(fewer) > 1 else (failing, fewer)
-        if load(_more(steps)) <= 1:
-            return steps
-        failing = _more(steps)
-        steps = failing + 1
-    return None
 
 
 def _priced(schedule: _Schedule, steps: int, options: Options) -> _Found | None:

@@ -20,6 +20,15 @@ MOST_QUBITS = 22
 _MOST_SECONDS = 3600
 
 
+def require_few_qubits(problem: Problem, subject: str, fix: str) -> None:
+    """Refuse a `problem` that is too large, with a sentence on `subject` and then a `fix`."""
+    if problem.qubits > MOST_QUBITS:
+        raise InputError(
+            f"{subject} has {problem.qubits:,} qubits, too large to simulate: the limit is "
+            f"{MOST_QUBITS}. {fix}."
+        )
+
+
 @attrs.frozen(eq=False, slots=False)
 class Instance:
     """One size to simulate.
@@ -60,11 +69,8 @@ class Instance:
     def require_simulable(self, times: Sequence[float] = ()) -> None:
         """Raise `InputError` unless its parts fit and it can be followed to all `times` in time."""
         qubits, span = self.qubits, self.problem.span
-        if qubits > MOST_QUBITS:
-            raise InputError(
-                f"{self.label} has {qubits:,} qubits, too large to simulate: the limit is "
-                f"{MOST_QUBITS}. Give smaller sizes in calibrate, or use proved evidence."
-            )
+        fix = "Give smaller sizes in calibrate, or use proved evidence"
+        require_few_qubits(self.problem, self.label, fix)
         if not all(isinstance(term.operator, PauliSum) for term in self.problem.terms):
             raise InputError(
                 f"{self.label} has a block-encoded term, which cannot act on a state vector "

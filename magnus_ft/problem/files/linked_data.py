@@ -24,7 +24,8 @@ from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum
 from magnus_ft.problem.parsing.coefficient_text import Names, constant_value
 from magnus_ft.problem.problem import Problem
 from magnus_ft.problem.sites.levels import Sites
-from magnus_ft.problem.terms import TermContext, as_coefficient
+from magnus_ft.problem.term_context import TermContext
+from magnus_ft.problem.terms import as_coefficient
 from magnus_ft.support.faults import Faults, FollowOnError, Table, shown
 
 _FILE_KEYS = ("time", "value", "decimal", "encoding", "skip_rows")

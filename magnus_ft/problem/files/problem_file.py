@@ -19,8 +19,8 @@ from magnus_ft.problem.operators.hermitian import Summand
 from magnus_ft.problem.parsing.parameters import resolve_names
 from magnus_ft.problem.problem import Problem
 from magnus_ft.problem.sites.levels import Sites
+from magnus_ft.problem.term_context import TermContext
 from magnus_ft.problem.terms import (
-    TermContext,
     as_frame,
     as_operator,
     check_fits,

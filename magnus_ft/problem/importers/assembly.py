@@ -19,13 +19,8 @@ from magnus_ft.problem.parsing.sympy_expression import sympy_value
 from magnus_ft.problem.problem import Problem
 from magnus_ft.problem.sites.levels import LevelsArgument, qubits_for
 from magnus_ft.problem.sites.weights import ball_arithmetic
-from magnus_ft.problem.terms import (
-    TermContext,
-    as_coefficient,
-    as_operator,
-    hermitian_terms,
-    unpacked,
-)
+from magnus_ft.problem.term_context import TermContext
+from magnus_ft.problem.terms import as_coefficient, as_operator, hermitian_terms, unpacked
 from magnus_ft.support.faults import Faults, shown
 
 WeightedStrings = list[tuple[Any, Any]]

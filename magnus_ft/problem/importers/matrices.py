@@ -31,7 +31,7 @@ from magnus_ft.problem.problem import Problem
 from magnus_ft.problem.sites import levels as qudits
 from magnus_ft.problem.sites.ladder import TOO_MANY
 from magnus_ft.problem.sites.weights import Weights, ball_arithmetic, masked_string, matrix_weights
-from magnus_ft.problem.terms import TermContext
+from magnus_ft.problem.term_context import TermContext
 from magnus_ft.support.faults import Faults, shown
 
 # A matrix this near to its adjoint, relative to its largest entry, is Hermitian.

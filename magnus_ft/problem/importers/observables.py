@@ -1,6 +1,7 @@
 """An observable of a problem, from text, a matrix or an operator of another library."""
 
 from magnus_ft.errors import InputError
+from magnus_ft.problem.foreign_objects import library_of
 from magnus_ft.problem.importers.assembly import Converted, wrong_type
 from magnus_ft.problem.importers.matrices import Decomposer
 from magnus_ft.problem.importers.openfermion_operators import openfermion_converter
@@ -13,7 +14,7 @@ from magnus_ft.problem.importers.qutip_form import qutip_matrix
 from magnus_ft.problem.operators.pauli_sum import PauliSum
 from magnus_ft.problem.parsing.coefficient_text import constant_value
 from magnus_ft.problem.problem import Problem
-from magnus_ft.problem.terms import as_operator, library_of
+from magnus_ft.problem.terms import as_operator
 from magnus_ft.support.faults import Faults, shown, warn
 
 

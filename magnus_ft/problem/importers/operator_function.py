@@ -17,7 +17,7 @@ from magnus_ft.problem.coefficients.opaque import SAMPLES, Named, name_of
 from magnus_ft.problem.limits import MAX_OPERATOR_FUNCTION_TERMS
 from magnus_ft.problem.operators.pauli_sum import ComplexPauliSum, PauliSum
 from magnus_ft.problem.sites.weights import Weights
-from magnus_ft.problem.terms import TermContext
+from magnus_ft.problem.term_context import TermContext
 
 # What may be left of a matrix by rounding alone, relative to the largest entry at any time. Within
 # this range, no more is left out than is negligible over the duration.

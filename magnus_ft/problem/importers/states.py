@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from magnus_ft.errors import InputError
+from magnus_ft.problem.foreign_objects import library_of
 from magnus_ft.problem.problem import Problem
 from magnus_ft.problem.sites.levels import Levels, basis_states, is_padded, qubits_for, width_of
 from magnus_ft.problem.sites.product_state import ProductState, SiteState, check_toy_size
-from magnus_ft.problem.terms import library_of
 from magnus_ft.support.faults import Faults, plain, shown, warn
 
 Vector = NDArray[np.complex128]

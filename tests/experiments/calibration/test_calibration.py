@@ -15,9 +15,9 @@ from magnus_ft.experiments.calibration import (
     schedule_curves,
     trials,
 )
-from magnus_ft.experiments.calibration.calibration import _fewest
 from magnus_ft.experiments.calibration.matching import matched_layers
 from magnus_ft.experiments.calibration.reference import reference_for
+from magnus_ft.experiments.calibration.step_search import fewest_steps
 from magnus_ft.planning.options import Options
 from tests.experiments.calibration.chains import (
     Chain,
@@ -143,8 +143,8 @@ def test_more_steps_must_pass_too():
     def load(steps):
         return 0.5 if steps in (10, 11) else (30 / steps) ** 2
 
-    assert 30 <= _fewest(load, 2, 10, 1000) <= 31
-    assert _fewest(load, 2, 10, 29) is None
+    assert 30 <= fewest_steps(load, 2, 10, 1000) <= 31
+    assert fewest_steps(load, 2, 10, 29) is None
 
 
 def test_sizes_are_compared_by_the_width_of_the_observable():
