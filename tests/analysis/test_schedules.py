@@ -12,7 +12,7 @@ import magnus_ft
 from bloqs.pauli_strings import anticommuting_pair
 from magnus_ft import PauliSum, Problem
 from magnus_ft.analysis.bounds.approximants import fitted_approximant
-from magnus_ft.analysis.bounds.schedule_error import _expanded, _last_weight, schedule_bound
+from magnus_ft.analysis.bounds.schedule_error import defect_series, last_weight, schedule_bound
 from magnus_ft.analysis.commutators.bracket_norms import Norms
 from magnus_ft.analysis.enclosures.integral import legendre_moments
 from magnus_ft.analysis.model import model_of
@@ -116,8 +116,8 @@ def test_the_remainder_at_each_weight_covers_the_terms_of_that_weight(name):
     """On a short step they are all that it has to cover, and the least over cuts could hide it."""
     formula = formula_of(Problem([("exp(t)", "X0"), ("cos(t)", "Z0")], time=1), name)
     alphabet = formula.enclosed.alphabet(formula.layers)
-    weight = _last_weight(formula.scheme, alphabet.moving)
-    for step in _expanded(formula.scheme, alphabet.moving, weight):
+    weight = last_weight(formula.scheme, alphabet.moving)
+    for step in defect_series(formula.scheme, alphabet.moving, weight):
         norms = Norms(alphabet, step.terms.words, np.ones((1, 2, 13)))
         terms, remainders = (norms.of(each)[0, step.lowest_cut :] for each in step[:2])
         assert terms.any() and (terms <= remainders * (1 + 1e-9)).all()

@@ -237,7 +237,7 @@ def test_a_refusal_writes_nothing(tmp_path, options, request_, message):
 
 def test_without_pygridsynth_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "pygridsynth", None)
-    with pytest.raises(InputError, match=r"magnus-ft\[synthesis\]"):
+    with pytest.raises(InputError, match="pip install pygridsynth"):
         export(toy("trotter"), clifford_t=True)
 
 

@@ -30,9 +30,7 @@ _ONE_AT_A_TIME = threading.Lock()
 def require_gridsynth() -> None:
     """Raise InputError, with the way to install it, unless pygridsynth is there."""
     if find_spec("pygridsynth") is None:
-        raise InputError(
-            "Clifford+T output needs pygridsynth. Install it: pip install 'magnus-ft[synthesis]'"
-        )
+        raise InputError("Clifford+T output needs pygridsynth. Install it: pip install pygridsynth")
 
 
 @lru_cache(maxsize=65536)

@@ -68,7 +68,7 @@ def connected(address: str) -> Iterator[Cluster]:
     try:
         import distributed
     except ImportError:
-        raise InputError("A scheduler needs Dask. Run: pip install 'magnus-ft[dask]'") from None
+        raise InputError("A scheduler needs Dask. Run: pip install 'dask[distributed]'") from None
     advice = "Give the address that 'dask scheduler' prints, as in tcp://HOST:8786."
     # With no address, Dask would start a cluster of its own.
     if not isinstance(address, str) or not address.strip():
