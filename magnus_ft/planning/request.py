@@ -21,7 +21,7 @@ from magnus_ft.planning.precision import check_input_error, check_range
 from magnus_ft.planning.search.alternatives import any_method, of_order, orders_of
 from magnus_ft.planning.search.candidate import Candidate
 from magnus_ft.planning.search.tree import CONTENDER, FRUITLESS_ORDERS, Node
-from magnus_ft.problem import Problem
+from magnus_ft.problem import PauliSum, Problem
 from magnus_ft.support.faults import shown, warn
 from magnus_ft.support.progress import progress
 from magnus_ft.support.second_core import on_two_cores
@@ -138,7 +138,9 @@ class Request:
             except Unsuitable as refusal:
                 return refusal
 
-        if may_stop or callable(self.oracle):
+        has_blocks = not all(isinstance(term.operator, PauliSum) for term in self.model.terms)
+        # The user's own code stays in the user's process.
+        if may_stop or has_blocks or callable(self.oracle):
             return map(outcome, jobs)
         return on_two_cores(outcome, jobs, shared=[self.problem, self.model, *self.methods])
 

@@ -1,4 +1,4 @@
-"""Small tools that know nothing of Hamiltonians: messages, safe writing and progress bars.
+"""Small tools that know nothing of Hamiltonians, such as messages, safe writing and progress bars.
 
 It imports only `magnus_ft.errors`.
 """

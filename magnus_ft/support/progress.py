@@ -1,5 +1,6 @@
 """Progress bars for long work."""
 
+import threading
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -11,6 +12,10 @@ _Item = TypeVar("_Item")
 class _Bar(tqdm):
     # tqdm's watching thread would outlive the bar, and rule out `on_two_cores`.
     monitor_interval = 0
+
+
+# tqdm's own lock spans processes, and would stay shut if a forked one were killed holding it.
+_Bar.set_lock(threading.RLock())
 
 
 def progress(items: Iterable[_Item], label: str, total: int | None = None) -> Iterable[_Item]:

@@ -107,5 +107,5 @@ def _received(receiver: Connection, shared: Sequence[object]) -> dict[int, Any]:
 
     try:
         return Unpickler(io.BytesIO(receiver.recv_bytes())).load()
-    except (EOFError, OSError):
+    except (EOFError, OSError, pickle.UnpicklingError):
         return {}

@@ -40,8 +40,10 @@ _MOST_CONSTANT_SEGMENTS = 400
 
 # With fewer unequal steps than this, each segment gains from a circuit of its own.
 _MANY_STEPS = 100
-_FEW_KINKS = 8
-_NEAR_THE_LEAD = 1.1
+
+# A product formula is cut at kinks only if they are this few. It and commutator-free Magnus are cut
+# more finely only within this factor of the lead.
+_FEW_KINKS, _NEAR_THE_LEAD = 8, 1.1
 
 
 def any_method(methods: Sequence[Method], options: Options) -> Node:
