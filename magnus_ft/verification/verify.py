@@ -93,8 +93,11 @@ def _choices(plan: Plan, chosen: list[str]) -> Iterator[str]:
 
 def _shortening(whole: Problem, toy: Plan) -> Iterator[str]:
     if toy.problem.time < whole.time:
-        is_solvable = run_time.solver_seconds(model_of(whole)) <= run_time.MOST_SECONDS
+        model = model_of(whole)
+        is_solvable = run_time.solver_seconds(model) <= run_time.MOST_SECONDS
         remedy = "Fix the steps or the error to check all of it."
+        if model.frame or model.enclosed.has_carriers:
+            remedy += " If a fast drive or a frame makes that too large, use the method floquet."
         yield (
             f"The whole of T = {whole.time:g} is too long to simulate quickly, so only "
             f"{_span(toy.problem)} was checked. "
