@@ -126,7 +126,8 @@ class StepBound:
         kick = norms.of(step.kick)
         self._kick = Polynomials(kick, integrated=False)
         # At second order in K, each half leaves out at most ||K|| ||the kick's rate||.
-        others = [2 * product(kick, norms.of(step.kick_rate)), tail]
+        with np.errstate(over="ignore"):
+            others = [2 * product(kick, norms.of(step.kick_rate)), tail]
         self._others = [Polynomials(each) for each in others if each is not None and each.any()]
 
     def error(self, groups: StepGroups) -> np.ndarray:
