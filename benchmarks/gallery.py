@@ -33,7 +33,7 @@ def call_graph() -> str:
     plan = magnus_ft.plan(common.example("anneal4"), construction="paper", order=3)
     draw(landmark_tree(plan), downward=True).save(_FRONT_PAGE)
     return (
-        f"![The call graph of the paper's circuit]({_FRONT_PAGE.name})\n\n"
+        f"![The call graph of the paper's circuit](../{_FRONT_PAGE.name})\n\n"
         f"The paper's circuit of order {plan.order} for `example:anneal4` at error "
         f"{notation.setting(plan.target)}, with the smaller Bloqs left out."
     )

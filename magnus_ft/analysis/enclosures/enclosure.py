@@ -131,7 +131,8 @@ def enclose(function: Coefficient, time: float, cells: int) -> Enclosure:
             divisible = stops - starts > np.maximum(ROUGH_CELL / 2 * stops, _SHORTEST_CELL * time)
             settled = (stops - starts <= ROUGH_CELL * time) & (spread <= ROUGH_CELL * scale)
             halve = (np.isnan(rows[:, -1]) | np.isinf(spread)) & divisible & ~settled
-            steep = rows[:, 2] * (stops - starts) / time > _STEEPEST * spread
+            with np.errstate(over="ignore"):
+                steep = rows[:, 2] * (stops - starts) / time > _STEEPEST * spread
             wide = ((spread > _WIDEST_RANGE * scale) | steep) & divisible & ~halve
             if wide.sum() <= optional:
                 halve, optional = halve | wide, optional - wide.sum()

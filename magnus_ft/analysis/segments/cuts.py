@@ -77,13 +77,13 @@ def _long_stretches(cells: Enclosure, holds: np.ndarray) -> list[float]:
 
 
 @lru_cache(maxsize=64)
-def size_cuts(model: Model, negligible: float, most_segments: int, equal_steps: bool) -> list[Cuts]:
+def size_cuts(model: Model, negligible: float, most_segments: int, *, eager: bool) -> list[Cuts]:
     """The `event_cuts` that fit, and more where the density of work changes.
 
     Args:
         model, negligible: As in `event_cuts`.
         most_segments: A cap on the segments.
-        equal_steps: Unequal steps gain part of the saving by themselves, so they ask for more.
+        eager: Whether a small saving is enough. Many unequal steps gain part of it by themselves.
     """
     fitting = [cuts for cuts in event_cuts(model, negligible, True) if len(cuts) < most_segments]
     events = fitting[-1] if fitting else ()
@@ -96,7 +96,7 @@ def size_cuts(model: Model, negligible: float, most_segments: int, equal_steps: 
         if restricted(model, start, stop, negligible).is_constant:
             varies[(edges[:-1] >= start) & (edges[:-1] < stop)] = False
     room = min(_MOST_SIZE_CUTS, most_segments - 1 - len(events))
-    saving = _LEAST_TOTAL_SAVING if equal_steps else _LEAST_SAVING_OVER_A_MESH
+    saving = _LEAST_TOTAL_SAVING if eager else _LEAST_SAVING_OVER_A_MESH
     first, second = (
         _split(model.enclosed, rate * varies, events, room, saving)
         for rate in _rates(model.enclosed)

@@ -1,6 +1,6 @@
 """One self-contained HTML page about one problem.
 
-`findings` and `curves` do the planning, `plots` draws, and `page` fills `templates/report.html`.
+`findings` plans, `plots` draws, and `page` fills `templates/report.html`.
 """
 
 import os

@@ -149,12 +149,16 @@ def _any_variant(method: SteppedMethod, options: Options, order: int | None, mos
         """Unequal steps gain most of what these slow searches would, so they seldom need them."""
         is_wanted = equal_steps or options.segments == "auto"
         is_near = lead.rank.price < _NEAR_THE_LEAD * ceiling
-        if is_wanted or (is_near and not _follows_h_closely(lead)):
-            yield from cut_at(variant, size_cuts(method.model, negligible, most, is_wanted))
+        longest = max((each.design for each in lead.segments), key=lambda each: each.steps)
+        has_degree, are_few = "degree" in method.reads, longest.steps < _MANY_STEPS
+        # A few steps gain from a degree of their own, and lose most to the bound at a knot.
+        is_coarse = are_few and (has_degree or method.model.enclosed.cells.knots.any())
+        if is_wanted or (is_near and (longest.mesh is None or is_coarse)):
+            ways = size_cuts(method.model, negligible, most, eager=is_wanted or are_few)
+            yield from cut_at(variant, ways)
         tried = event_cuts(method.model, negligible, equal_steps)
         for kinks in event_cuts(method.model, negligible, True)[-1:]:
-            # Where each piece of H takes only a step or two, it pays to give each its own degree.
-            pays = is_wanted or "degree" in method.reads or (is_near and len(kinks) <= _FEW_KINKS)
+            pays = is_wanted or has_degree or (is_near and len(kinks) <= _FEW_KINKS)
             if pays and kinks not in tried and len(kinks) < most:
                 yield from cut_at(variant, [kinks])
 
@@ -164,11 +168,6 @@ def _any_variant(method: SteppedMethod, options: Options, order: int | None, mos
             for variant in method.variants(options, order)
         )
     )
-
-
-def _follows_h_closely(found: Candidate) -> bool:
-    design = max((each.design for each in found.segments), key=lambda each: each.steps)
-    return design.mesh is not None and design.steps >= _MANY_STEPS
 
 
 def _refuse_too_many(ways: list[Cuts]) -> None:
