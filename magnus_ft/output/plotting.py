@@ -48,7 +48,9 @@ class _PlainPowers(LogFormatterSciNotation):
     """Writes 2e6, as the tables do. Typeset ticks take as long as all the rest of a plot."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return super().__call__(x, pos) and notation.setting(float(f"{x:.3g}"))
+        if not super().__call__(x, pos):
+            return ""
+        return f"{x:g}" if 0.01 <= x < 1e4 else notation.scientific(x).replace(".00e", "e")
 
 
 def _write_powers_plainly(axis: Axis) -> None:
